@@ -1,0 +1,40 @@
+"""Compiles the kernel. TOURMARKET_DEBUG=1 builds it with bounds checks and assertions."""
+
+import os
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+KERNEL = Path("tourmarket/kernel")
+DEBUG = os.environ.get("TOURMARKET_DEBUG") == "1"
+# Fused multiply-adds round differently, and equal seeds must give equal plans on every CPU.
+FLAGS = ["-O2", "-g" if DEBUG else "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-wrapv"]
+
+extensions = [
+    Extension(
+        ".".join(source.with_suffix("").parts),
+        [str(source)],
+        include_dirs=[str(KERNEL)],
+        depends=[str(header) for header in KERNEL.glob("*.h")],
+        define_macros=[("TOURMARKET_DEBUG", str(int(DEBUG)))],
+        extra_compile_args=FLAGS,
+    )
+    for source in sorted(KERNEL.rglob("*.pyx"))
+]
+
+setup(
+    ext_modules=cythonize(
+        extensions,
+        build_dir="build/debug" if DEBUG else "build/release",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": DEBUG,
+            "initializedcheck": DEBUG,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)

@@ -1,0 +1,1 @@
+"""A vehicle routing solver and service in which tours trade customers."""

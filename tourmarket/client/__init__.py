@@ -1,0 +1,1 @@
+"""The client of a master, and the embedded cluster behind solve()."""

@@ -1,0 +1,1 @@
+"""Compiled tours, constructions and searches. No input or output."""

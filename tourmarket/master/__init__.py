@@ -1,0 +1,1 @@
+"""Jobs, scheduling, cooperation schemes and storage."""

@@ -1,0 +1,1 @@
+"""Problems, plans and the plain evaluator that every result passes."""

@@ -1,0 +1,13 @@
+"""What tourmarket raises and warns of."""
+
+
+class InputError(ValueError):
+    """A problem, plan or option cannot be used; the message names the cause. Exit code 2."""
+
+
+class UnreachableError(ConnectionError):
+    """A master or another outside service does not answer. Exit code 3."""
+
+
+class InputWarning(UserWarning):
+    """The input is usable, but perhaps not what was meant."""

@@ -1,0 +1,226 @@
+"""Checks the arguments of a Problem and brings each into its one kept form."""
+
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from tourmarket.model.arrays import Floats, amounts, floats, indices, require
+from tourmarket.model.errors import InputError
+from tourmarket.model.travel import METRICS, ROUNDINGS, Profile
+from tourmarket.model.vehicle import ALWAYS, Vehicle
+
+Fields = dict[str, Any]
+
+
+def normalise(fields: Fields) -> None:
+    size = _travel(fields)
+    fields["depots"] = indices(fields["depots"], "depots", size)
+    if len(set(fields["depots"])) < len(fields["depots"]):
+        raise InputError("depots names a node twice")
+    _columns(fields, size)
+    fields["windows"] = _windows(fields["windows"], size)
+    _relations(fields, size)
+    _fleet(fields, size)
+    _loads(fields, size)
+
+
+def _travel(fields: Fields) -> int:
+    for key, choices in (("metric", METRICS), ("rounding", ROUNDINGS)):
+        if fields[key] not in choices:
+            raise InputError(f"{key} must be one of {', '.join(choices)}, not {fields[key]!r}")
+    fields["speed"] = float(amounts(fields["speed"], "speed"))
+    if not fields["speed"]:
+        raise InputError("speed must be above 0")
+    profiles = dict(fields["profiles"])
+    if fields["distances"] is not None or fields["durations"] is not None:
+        profiles["default"] = Profile(distances=fields["distances"], durations=fields["durations"])
+    fields.update(profiles=MappingProxyType(profiles), distances=None, durations=None)
+    points = fields["coordinates"] = _coordinates(fields["coordinates"], fields["metric"], bool(profiles))
+    if profiles:
+        rows = min(profile.size for profile in profiles.values())
+        given = range(rows) if fields["locations"] is None else fields["locations"]
+        locations = np.array(indices(given, "locations", rows), dtype=np.int32)
+        if points is not None and len(points) != len(locations):
+            raise InputError(f"coordinates has {len(points)} rows for {len(locations)} nodes")
+    elif points is None:
+        raise InputError("a problem needs coordinates, distances or durations")
+    else:
+        locations = _places(points)
+    locations.flags.writeable = False
+    fields["locations"] = locations
+    return len(locations)
+
+
+def _coordinates(given: Any, metric: str, optional: bool) -> Floats | None:
+    if given is None:
+        return None
+    points = floats(given, "coordinates")
+    widths = (2,) if metric in ("geo", "great-circle") else (2, 3)
+    if points.ndim != 2 or points.shape[1] not in widths or not len(points):
+        raise InputError(f"coordinates must be one pair for each node, not of shape {points.shape}")
+    require((np.abs(points) < 1e15) | (np.isnan(points) & optional), "coordinates", "is not a usable number")
+    if metric == "great-circle":
+        require(~(np.abs(points) > (360, 90)), "coordinates", "is out of range for longitude, latitude")
+    return points
+
+
+def _places(points: Floats) -> Any:
+    """For each node, the first node at the same coordinates."""
+    order = np.lexsort(points.T)
+    new = np.concatenate(([True], (points[order][1:] != points[order][:-1]).any(axis=1)))
+    places = np.empty(len(points), dtype=np.int32)
+    places[order] = order[new][np.cumsum(new) - 1]
+    return places
+
+
+def _column(given: Any, name: str, size: int, depots: tuple[int, ...]) -> Floats:
+    """One number stands for every stop."""
+    column = amounts(0 if given is None else given, name)
+    if column.ndim == 0:
+        column = np.full(size, column)
+        column[list(depots)] = 0
+    if column.shape != (size,):
+        raise InputError(f"{name} must have one number for each of the {size} nodes")
+    require(~np.isin(np.arange(size), depots) | (column == 0), name, "is at a depot and must be 0")
+    return floats(column, name)
+
+
+def _columns(fields: Fields, size: int) -> None:
+    depots = fields["depots"]
+    for name in ("service", "setup", "release", "prizes", "priorities", "late_costs"):
+        fields[name] = _column(fields[name], name, size, depots)
+    require(fields["priorities"] % 1 == 0, "priorities", "is not a whole number")
+    for name in ("service_per_type", "setup_per_type"):
+        columns = {str(key): _column(given, name, size, depots) for key, given in fields[name].items()}
+        fields[name] = MappingProxyType(columns)
+    for name in ("skills", "ids", "names"):
+        if fields[name] is not None:
+            given = fields[name]
+            fields[name] = tuple(given.tolist() if isinstance(given, np.ndarray) else given)
+            if len(given) != size:
+                raise InputError(f"{name} must have one entry for each of the {size} nodes")
+    if fields["skills"] is not None:
+        rows = ([row] if isinstance(row, str) else row or () for row in fields["skills"])
+        skills = tuple(frozenset(map(str, row)) for row in rows)
+        fields["skills"] = skills if any(skills) else None
+
+
+def _windows(given: Any, size: int) -> Floats:
+    if given is None:
+        given = np.tile(ALWAYS, (size, 1))
+    if not isinstance(given, np.ndarray):
+        rows = [[ALWAYS] if row is None or not len(row) else row for row in given]
+        rows = [sorted(map(tuple, row)) if hasattr(row[0], "__len__") else [row] for row in rows]
+        most = max(map(len, rows), default=1)
+        given = [row + row[-1:] * (most - len(row)) for row in rows]
+    windows = floats(given, "windows")
+    if windows.ndim == 2:
+        windows = windows[:, None, :]
+    if windows.ndim != 3 or windows.shape[::2] != (size, 2) or not windows.shape[1]:
+        raise InputError(f"windows must have a pair, or a list of pairs, for each of the {size} nodes")
+    opens, closes = windows[..., 0], windows[..., 1]
+    require((np.isfinite(opens) & ~np.isnan(closes)).all(axis=1), "windows", "is not a pair of times")
+    require((opens <= closes).all(axis=1), "windows", "closes before it opens")
+    repeated = (windows[:, 1:] == windows[:, :-1]).all(axis=2)
+    require((repeated | (opens[:, 1:] >= closes[:, :-1])).all(axis=1), "windows", "overlap or are unsorted")
+    return windows
+
+
+def _stops(given: Any, name: str, fields: Fields, size: int) -> tuple[int, ...]:
+    stops = indices(given, name, size)
+    if at_depots := set(stops) & set(fields["depots"]):
+        raise InputError(f"{name} names node {min(at_depots)}, which is a depot")
+    return stops
+
+
+def _once(stops: list[int], name: str) -> None:
+    if len(set(stops)) < len(stops):
+        raise InputError(f"stop {np.bincount(stops).argmax()} stands twice in {name}")
+
+
+def _relations(fields: Fields, size: int) -> None:
+    if any(len(shipment) != 3 for shipment in fields["shipments"]):
+        raise InputError("a shipment is (pickup stop, delivery stop, amount)")
+    if any(len(pair) != 2 for pair in fields["precedences"]):
+        raise InputError("a precedence is (earlier stop, later stop)")
+    ends = _stops([stop for row in fields["shipments"] for stop in row[:2]], "shipments", fields, size)
+    _once(list(ends), "shipments")
+    loads = [tuple(amounts(row[2], "a shipment's amount").ravel().tolist()) for row in fields["shipments"]]
+    ordered = _stops([stop for pair in fields["precedences"] for stop in pair], "precedences", fields, size)
+    fields.update(
+        shipments=tuple(zip(ends[::2], ends[1::2], loads, strict=True)),
+        precedences=tuple(zip(ordered[::2], ordered[1::2], strict=True)),
+        backhauls=_stops(fields["backhauls"], "backhauls", fields, size),
+        groups=tuple(_stops(group, "groups", fields, size) for group in fields["groups"] if len(group)),
+    )
+    grouped = [stop for group in fields["groups"] for stop in group]
+    _once(grouped, "groups")
+    if both := set(grouped) & {*ends, *ordered}:
+        raise InputError(f"stop {min(both)} is in a group and in a shipment or precedence: not supported")
+    order: TopologicalSorter[int] = TopologicalSorter()
+    for earlier, later, *_ in (*fields["shipments"], *fields["precedences"]):
+        order.add(later, earlier)
+    try:
+        order.prepare()
+    except CycleError as error:
+        raise InputError(f"precedences go round in a circle: {error.args[1]}") from None
+
+
+def _fleet(fields: Fields, size: int) -> None:
+    given = [fields["vehicles"]] if isinstance(fields["vehicles"], Vehicle) else fields["vehicles"]
+    if not isinstance(given, list | tuple) or not all(isinstance(entry, Vehicle) for entry in given):
+        raise InputError("vehicles must be a Vehicle or a list of them")
+    depots = fields["depots"]
+    known = {None, *depots}
+    vehicles = []
+    for number, vehicle in enumerate(given):
+        label = f"vehicle {number if vehicle.id is None else vehicle.id}"
+        defaults = {end: depots[0] for end in ("start", "end") if getattr(vehicle, end) == -1 and depots}
+        if vehicle.count is None:
+            defaults["count"] = max(size - len(depots), 1)
+        vehicle = replace(vehicle, **defaults) if defaults else vehicle
+        for node in (vehicle.start, vehicle.end, *vehicle.reload_depots):
+            if node not in known:
+                raise InputError(f"{label} starts, ends or reloads at node {node}, which is not a depot")
+        if fields["profiles"] and vehicle.profile not in fields["profiles"]:
+            raise InputError(f"{label} has the profile {vehicle.profile!r}, for which there is no matrix")
+        for key in ("allowed", "tied", "steps"):
+            if max(getattr(vehicle, key) or (0,)) >= size:
+                raise InputError(f"{label}: {key} names a node beyond the last, {size - 1}")
+        vehicles.append(vehicle)
+    if not any(vehicle.count for vehicle in vehicles):
+        raise InputError("there are no vehicles")
+    _once([stop for vehicle in vehicles for stop in vehicle.tied], "the vehicles' tied stops")
+    _once([stop for vehicle in vehicles for stop in vehicle.steps if stop not in known], "the vehicles' steps")
+    fields["vehicles"] = tuple(vehicles)
+
+
+def _loads(fields: Fields, size: int) -> None:
+    widths: dict[int, str] = {}
+    for name in ("demands", "pickups"):
+        if fields[name] is not None:
+            table = amounts(fields[name], name)
+            if table.ndim < 2:
+                table = _column(table, name, size, fields["depots"])[:, None]
+            if table.ndim != 2 or len(table) != size:
+                raise InputError(f"{name} must have one row for each of the {size} nodes")
+            if table[list(fields["depots"])].any():
+                raise InputError(f"{name} at a depot must be 0")
+            fields[name] = table
+            widths[table.shape[1]] = name
+    widths.update({len(amount): "a shipment's amount" for _, _, amount in fields["shipments"]})
+    for vehicle in fields["vehicles"]:
+        widths[len(vehicle.capacity)] = "a vehicle's capacity"
+        widths.update({len(rest.max_load): "a break's max_load" for rest in vehicle.breaks})
+    widths.pop(0, None)
+    if len(widths) > 1:
+        found = ", ".join(f"{name} has {width}" for width, name in widths.items())
+        raise InputError(f"loads differ in their number of dimensions: {found}")
+    width = next(iter(widths), 0)
+    for name in ("demands", "pickups"):
+        if fields[name] is None or not fields[name].size:
+            fields[name] = floats(np.zeros((size, width)), name)
+    fields["shipments"] = tuple((a, b, amount or (0.0,) * width) for a, b, amount in fields["shipments"])

@@ -1,0 +1,120 @@
+"""Vehicles and their breaks."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from tourmarket.model.arrays import amounts, floats, indices
+from tourmarket.model.errors import InputError
+
+ALWAYS = (0.0, math.inf)
+_LARGEST_INDEX = 2**31 - 1
+_COSTS = ("fixed_cost", "distance_cost", "travel_time_cost", "task_time_cost", "duration_cost")
+_LIMITS = ("max_distance", "max_travel_time", "max_duration")
+
+
+def _window(value: Any, name: str) -> tuple[float, float]:
+    pair = floats(value, name)
+    if pair.shape != (2,) or not math.isfinite(pair[0]) or math.isnan(pair[1]):
+        raise InputError(f"{name} must be a pair of times, not {value!r}")
+    if pair[1] < pair[0]:
+        raise InputError(f"{name} closes at {pair[1]:.15g}, before it opens at {pair[0]:.15g}")
+    return float(pair[0]), float(pair[1])
+
+
+def _limits(value: Any, name: str) -> tuple[float, ...]:
+    array = floats(value, name)
+    if array.ndim > 1 or not (array >= 0).all():
+        raise InputError(f"{name} must be numbers that are not negative, not {value!r}")
+    return tuple(array.reshape(-1).tolist())
+
+
+def _one(values: Any, name: str) -> float:
+    if len(values) != 1:
+        raise InputError(f"{name} must be one number")
+    return float(values[0])
+
+
+def _count(value: Any, name: str) -> int | None:
+    return None if value is None else indices([value], name, _LARGEST_INDEX)[0]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Break:
+    """A rest that starts within one of its windows, at a stop or on the road."""
+
+    duration: float = 0.0
+    windows: Sequence[tuple[float, float]] = (ALWAYS,)
+    max_load: Sequence[float] = ()
+    id: int | str | None = None
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        windows = sorted(_window(window, "a break's window") for window in self.windows)
+        vars(self).update(
+            duration=_one(amounts([self.duration], "a break's duration"), "a break's duration"),
+            windows=tuple(windows) or (ALWAYS,),
+            max_load=_limits(self.max_load, "a break's max_load"),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vehicle:
+    """`count` equal vehicles; None is as many as needed. Costs are per unit of distance or time.
+
+    `start` and `end` are depots. Left out, they are the problem's first depot; None leaves that end open.
+    """
+
+    count: int | None = 1
+    capacity: Any = ()  # one number, or one per load dimension; kept as a tuple, empty for no limit
+    start: int | None = -1
+    end: int | None = -1
+    window: tuple[float, float] = ALWAYS
+    fixed_cost: float = 0.0
+    distance_cost: float = 1.0
+    travel_time_cost: float = 0.0
+    task_time_cost: float = 0.0
+    duration_cost: float = 0.0
+    max_stops: int | None = None
+    max_distance: float = math.inf
+    max_travel_time: float = math.inf
+    max_duration: float = math.inf
+    profile: str = "default"
+    speed_factor: float = 1.0
+    type: str = ""
+    skills: Collection[str | int] = frozenset()
+    allowed: Sequence[int] | None = None  # the only stops that it may serve
+    tied: Sequence[int] = ()  # stops that no other vehicle may serve
+    breaks: Sequence[Break] = ()  # all taken, in this order, unless the vehicle stays at home
+    reload_depots: Sequence[int] = ()
+    max_reloads: int | None = None
+    steps: Sequence[int] = ()  # the route that the search starts from
+    locked: int = 0  # how many of the first steps stay as they are
+    id: int | str | None = None
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        label = "a vehicle's" if self.id is None else f"vehicle {self.id}:"
+        fields = vars(self)
+        for key in _COSTS:
+            fields[key] = _one(amounts(fields[key], f"{label} {key}").reshape(-1), f"{label} {key}")
+        for key in (*_LIMITS, "speed_factor"):
+            fields[key] = _one(_limits(fields[key], f"{label} {key}"), f"{label} {key}")
+        for key in ("count", "max_stops", "max_reloads", "locked"):
+            fields[key] = _count(fields[key], f"{label} {key}")
+        for key in ("allowed", "tied", "reload_depots", "steps"):
+            if fields[key] is not None and (not isinstance(fields[key], tuple) or fields[key]):
+                fields[key] = indices(fields[key], f"{label} {key}", _LARGEST_INDEX)
+        fields.update(
+            capacity=_limits(self.capacity, f"{label} capacity"),
+            window=_window(self.window, f"{label} window"),
+            skills=frozenset(map(str, [self.skills] if isinstance(self.skills, str) else self.skills)),
+            breaks=tuple(self.breaks),
+        )
+        if not 0 < self.speed_factor < math.inf:
+            raise InputError(f"{label} speed_factor must be above 0")
+        if self.locked > len(self.steps):
+            raise InputError(f"{label} locked is {self.locked}, but it has {len(self.steps)} steps")
+        if self.count != 1 and (self.steps or self.tied):
+            raise InputError(f"{label} steps and tied stops need a count of 1")

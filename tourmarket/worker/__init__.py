@@ -1,0 +1,1 @@
+"""Takes a task, runs the kernel and answers."""
