@@ -194,7 +194,9 @@ def _fleet(fields: Fields, size: int) -> None:
     if not any(vehicle.count for vehicle in vehicles):
         raise InputError("there are no vehicles")
     _once([stop for vehicle in vehicles for stop in vehicle.tied], "the vehicles' tied stops")
-    _once([stop for vehicle in vehicles for stop in vehicle.steps if stop not in known], "the vehicles' steps")
+    _once(
+        [stop for vehicle in vehicles for stop in vehicle.steps if stop not in known], "the vehicles' steps"
+    )
     fields["vehicles"] = tuple(vehicles)
 
 

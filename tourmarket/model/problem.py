@@ -76,8 +76,11 @@ class Problem:
         return self._fleet_ends[-1]
 
     def vehicle(self, number: int) -> Vehicle:
-        """Vehicles are numbered from 0 through `vehicles`, each entry taking `count` numbers."""
-        entry: Vehicle = self.vehicles[bisect_right(self._fleet_ends, number)]
+        """Vehicles are numbered from 0 through `vehicles`, each entry taking `count` numbers.
+
+        A faulty plan may have more routes than there are vehicles: those go to the last entry.
+        """
+        entry: Vehicle = self.vehicles[bisect_right(self._fleet_ends, min(number, self.fleet_size - 1))]
         return entry
 
     @cached_property

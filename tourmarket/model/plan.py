@@ -1,0 +1,102 @@
+"""A plan: routes for a problem, evaluated."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from tourmarket.model.evaluate import drive_all, known_routes, plan_faults
+from tourmarket.model.options import OBJECTIVES, choose
+from tourmarket.model.problem import Problem
+from tourmarket.model.reasons import explain
+from tourmarket.model.route import Route, Unassigned, Violation
+from tourmarket.model.tables import Tables
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Plan:
+    """Evaluates `routes`: lists of nodes without start and end, in a list or a mapping by vehicle number.
+
+    A plan that leaves stops out breaks no rule by that: it lists them in `unassigned`.
+    """
+
+    problem: Problem
+    objective: str
+    routes: tuple[Route, ...]  # of the vehicles in use
+    violations: tuple[Violation, ...]
+    cost: float  # the routes' costs and the lost prizes, whatever the objective
+    distance: float
+    duration: float
+    value: float  # the objective's figure
+    history: tuple[tuple[float, float, int], ...]  # seconds, value and vehicles of each new best plan
+    statistics: dict[str, Any]
+
+    def __init__(
+        self,
+        problem: Problem,
+        routes: Mapping[int, Iterable[int]] | Iterable[Iterable[int]],
+        *,
+        objective: str = "cost",
+        history: Iterable[Sequence[float]] = (),
+        statistics: Mapping[str, Any] | None = None,
+    ) -> None:
+        choose(objective, "objective", OBJECTIVES)
+        timed = objective in ("duration", "fleet-duration")
+        tables = Tables(problem)
+        known, faults = known_routes(tables, routes)
+        drives = drive_all(tables, known, timed)
+        driven = tuple(drive.route() for drive in drives)
+        faults += [fault for route in driven for fault in route.violations]
+        absent = np.ones(problem.size, dtype=bool)
+        absent[[*problem.depots, *(stop for stops in known.values() for stop in stops)]] = False
+        lost = float(problem.prizes[absent].sum())
+        value = cost = lost + sum(route.cost for route in driven)
+        if timed or objective == "completion":
+            value = lost + sum(d.late_cost + (d.duration if timed else d.completion) for d in drives)
+        vars(self).update(
+            problem=problem,
+            objective=objective,
+            routes=driven,
+            violations=(*faults, *plan_faults(tables, known)),
+            cost=cost,
+            distance=sum((route.distance for route in driven), 0.0),
+            duration=sum((route.duration for route in driven), 0.0),
+            value=value,
+            history=tuple(map(tuple, history)),
+            statistics=dict(statistics or {}),
+        )
+
+    def __repr__(self) -> str:
+        broken = f", {len(self.violations)} broken rules" if self.violations else ""
+        return f"<Plan: cost {self.cost:.10g}, {len(self.routes)} routes, {len(self.unassigned)} unassigned{broken}>"
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @cached_property
+    def unassigned(self) -> tuple[Unassigned, ...]:
+        """The stops left out, each with its reason. The other members of a served group are not among them."""
+        served = {stop for route in self.routes for stop in route.stops}
+        served.update(
+            [stop for group in self.problem.groups if not served.isdisjoint(group) for stop in group]
+        )
+        absent = [stop for stop in self.problem.stops.tolist() if stop not in served]
+        return explain(self.problem, self.routes, absent) if absent else ()
+
+    # The model imports nothing above it, so these three find their modules by name.
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """The suffix gives the format: .sol, .json, .csv, .xlsx, .geojson or .html."""
+        import_module("tourmarket.formats.writing").write(self, path)
+
+    def plot(self, *args: Any, **options: Any) -> Any:
+        """Draws the routes with Matplotlib."""
+        return import_module("tourmarket.web.plot").plot(self, *args, **options)
+
+    def _repr_html_(self) -> str:
+        return str(import_module("tourmarket.web.report").notebook(self))
