@@ -82,7 +82,7 @@ def _settings(arguments: argparse.Namespace, solver: str, seed: int) -> Settings
 def main(words: Sequence[str] | None = None) -> int:
     """Exits with 1 if tourmarket gave no valid plan in some run."""
     parser = _parser()
-    arguments = parser.parse_args(words)
+    arguments = parser.parse_intermixed_args(words)
     if arguments.table:
         print(comparison(read_results(arguments.table)))
         return 0

@@ -29,7 +29,8 @@ def prepare(task: SimpleNamespace) -> Callable[[], dict[int, list[int]]]:
     wall_ms = max(1, round(1000 * task.time_limit))
     cap = instance.fields.get("vehicles") if instance.timed and not instance.pairs else None
     if fleet:
-        budget |= {"fleet_min": True, "wall_ms": wall_ms}
+        # Here the clock ends the search, provided that the iterations do not run out first.
+        budget = {"iters": 3 * budget["iters"], "fleet_min": True, "wall_ms": wall_ms}
     elif cap and len(solve(iters=2000).routes) > cap:  # a cap changes its search, so only where it binds
         budget |= {"max_vehicles": cap, "wall_ms": wall_ms}
     return lambda: dict(enumerate(solve(seed=task.seed, **budget).routes))
