@@ -1,0 +1,60 @@
+"""Reads problems and plans, telling the formats apart by their content."""
+
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any
+
+from tourmarket.formats import sol, solomon, vrplib
+from tourmarket.formats.rounding import warn_of_distortion
+from tourmarket.formats.settings import Settings
+from tourmarket.formats.text import FilePath, decode, load
+from tourmarket.model.errors import InputError
+from tourmarket.model.problem import Problem
+
+_HEAD = 20_000  # characters that decide the format
+_SHEET_ONLY = ("fleet", "depot", "decimal", "sheet", "columns")
+
+
+def read(path: FilePath, **options: Any) -> Problem:
+    """Reads a VRPLIB, TSPLIB, Solomon, Li & Lim, VROOM, CSV or .xlsx file; "-" is standard input.
+
+    The options are those of the command line: rounding, fleet, vehicles, capacity, depot, speed, osrm,
+    encoding, decimal, sheet and columns. Raises InputError, and UnreachableError if OSRM does not answer.
+    """
+    return parse(*load(path), **options)
+
+
+def parse(data: bytes, name: str, **options: Any) -> Problem:
+    """As `read`, for a file's content. `name` stands in messages."""
+    problem = _parse(data, name, Settings(**options))
+    warn_of_distortion(problem, name)
+    return problem
+
+
+def read_routes(path: FilePath, problem: Problem) -> dict[int, list[int]]:
+    """The nodes of each vehicle, from a .sol file or VROOM's output."""
+    data, name = load(path)
+    return sol.parse(decode(data, name), name, problem)
+
+
+def _parse(data: bytes, name: str, settings: Settings) -> Problem:
+    text = decode(data, name, settings.encoding)
+    head = text.lstrip()[:_HEAD]
+    if not head:
+        raise InputError(f"{name} is empty")
+    for module in (vrplib, solomon):
+        if module.matches(head):
+            settings.refuse((*_SHEET_ONLY, "speed", "osrm"), f"{name}, which is a benchmark file")
+            problem = module.parse(text, name, PurePath(name).stem, settings.rounding)
+            return _with_fleet_options(problem, name, settings)
+    raise InputError(f"{name}: unknown format")
+
+
+def _with_fleet_options(problem: Problem, name: str, settings: Settings) -> Problem:
+    given = {"count": settings.vehicles, "capacity": settings.capacities}
+    changes: dict[str, Any] = {field: value for field, value in given.items() if value is not None}
+    if not changes:
+        return problem
+    if len(problem.vehicles) > 1:
+        settings.refuse(("vehicles", "capacity"), f"{name}, whose vehicles differ")
+    return replace(problem, vehicles=replace(problem.vehicles[0], **changes))

@@ -1,0 +1,54 @@
+"""The options of reading."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tourmarket.formats.text import FilePath
+from tourmarket.model.errors import InputError
+from tourmarket.model.travel import ROUNDINGS
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The keyword arguments of `read` and `parse`; None leaves a choice to the file."""
+
+    rounding: str | None = None
+    fleet: FilePath | None = None
+    vehicles: int | None = None
+    capacity: float | Sequence[float] | str | None = None
+    depot: str | Sequence[float] | None = None
+    speed: float | None = None  # km/h between longitudes and latitudes
+    osrm: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    columns: Sequence[str] | None = None  # "meaning=heading"
+
+    def __post_init__(self) -> None:
+        if self.rounding not in (None, *ROUNDINGS):
+            raise InputError(f"rounding must be one of {', '.join(ROUNDINGS)}, not {self.rounding!r}")
+        if self.speed is not None and not 0 < self.speed < math.inf:
+            raise InputError("speed must be above 0")
+        if self.vehicles is not None and self.vehicles < 1:
+            raise InputError(f"there are no vehicles: --vehicles is {self.vehicles}")
+        if self.decimal not in (None, "point", "comma"):
+            raise InputError(f"decimal must be point or comma, not {self.decimal!r}")
+
+    def refuse(self, names: Sequence[str], why: str) -> None:
+        for name in names:
+            if getattr(self, name) is not None:
+                raise InputError(f"--{name} does not apply to {why}")
+
+    @property
+    def capacities(self) -> tuple[float, ...] | None:
+        """One number for each load dimension."""
+        if self.capacity is None:
+            return None
+        given = self.capacity.split(",") if isinstance(self.capacity, str) else self.capacity
+        try:
+            return tuple(map(float, given)) if hasattr(given, "__iter__") else (float(given),)
+        except ValueError:
+            raise InputError(
+                f"--capacity takes a number, or one for each load, not {self.capacity!r}"
+            ) from None

@@ -1,0 +1,62 @@
+"""CVRPLIB's solution files: `Route #k: stops`, then `Cost x`."""
+
+import re
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from tourmarket.formats.text import quoted
+from tourmarket.model.errors import InputError
+from tourmarket.model.problem import Problem
+
+if TYPE_CHECKING:
+    from tourmarket.model.plan import Plan
+
+_ROUTE = re.compile(r"(?i)route\s*#?\s*(\d{1,9})\s*:(.*)")
+_REMARK = re.compile(r"(?i)#|(?!route\s*#?\s*\d|route\s*#|route$)[^\W\d]")
+
+
+def _uniform(problem: Problem) -> bool:
+    first = replace(problem.vehicles[0], count=1)
+    return all(replace(vehicle, count=1) == first for vehicle in problem.vehicles[1:])
+
+
+def render(plan: "Plan") -> str:
+    routes = {route.vehicle: route.stops for route in plan.routes}
+    if _uniform(plan.problem):
+        routes = dict(enumerate(routes.values()))
+    # Other readers go by a line's position, so a vehicle that stays at home keeps its line.
+    lines = [
+        " ".join([f"Route #{number + 1}:", *map(str, routes.get(number, ()))])
+        for number in range(max(routes, default=-1) + 1)
+    ]
+    return "\n".join([*lines, f"Cost {round(plan.cost, 6):.15g}", ""])
+
+
+def parse(text: str, source: str, problem: Problem) -> dict[int, list[int]]:
+    """The stops of each vehicle that has any. The stated cost is not used."""
+    routes: dict[int, list[int]] = {}
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        place = f"{source}, line {number}"
+        if found := _ROUTE.fullmatch(line):
+            if int(found[1]) in routes:
+                raise InputError(f"{place}: route {found[1]} is repeated")
+            routes[int(found[1])] = [_stop(word, place, problem) for word in found[2].split()]
+        elif line and not _REMARK.match(line):
+            raise InputError(f"{place}: expected 'Route #k: stops', found {quoted(line)}")
+    if not routes and not re.search(r"(?im)^\s*cost\b", text):
+        raise InputError(f"{source}: not a plan: there is no line such as 'Route #1: 4 2 7'")
+    first = 0 if 0 in routes else 1
+    by_vehicle = {number - first: stops for number, stops in routes.items() if stops}
+    if max(by_vehicle, default=0) >= problem.fleet_size and _uniform(problem):
+        by_vehicle = dict(enumerate(by_vehicle.values()))
+    for number, stops in by_vehicle.items():
+        vehicle = problem.vehicle(min(number, problem.fleet_size - 1))
+        if len(stops) > 1 and (stops[0], stops[-1]) == (vehicle.start, vehicle.end):
+            by_vehicle[number] = stops[1:-1]  # some tools write the depot at both ends
+    return {number: stops for number, stops in by_vehicle.items() if stops}
+
+
+def _stop(word: str, place: str, problem: Problem) -> int:
+    if not (word.isdecimal() and len(word) < 12 and int(word) < problem.size):
+        raise InputError(f"{place}: {quoted(word)} is not a stop; nodes count from 0 to {problem.size - 1}")
+    return int(word)

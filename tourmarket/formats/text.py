@@ -1,0 +1,124 @@
+"""Bytes to text, and files in and out."""
+
+import codecs
+import os
+import sys
+import warnings
+from pathlib import Path
+
+from tourmarket.model.errors import InputError, InputWarning
+
+FilePath = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "big5", "cp949"]
+
+
+def notice(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def quoted(value: object) -> str:
+    """A piece of the input, short enough for a message."""
+    text = str(value).strip()
+    return repr(text if len(text) <= 40 else text[:40] + "…")
+
+
+def load(path: FilePath) -> tuple[bytes, str]:
+    """A file's content and its name for messages; "-" is standard input."""
+    if path == "-":
+        return sys.stdin.buffer.read(), "standard input"
+    try:
+        return Path(path).read_bytes(), os.fspath(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def save(path: FilePath, content: str | bytes) -> None:
+    """Replaces the file in one step, so that a failure leaves the old one whole."""
+    data = content.encode(errors="replace") if isinstance(content, str) else content
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".tourmarket-{os.urandom(6).hex()}")
+    try:
+        if Path(path).exists() and not Path(path).is_file():  # a pipe or a device cannot be replaced
+            Path(path).write_bytes(data)
+            return
+        try:
+            draft.write_bytes(data)
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> str:
+    """Text whose lines end in a line feed. A byte-order mark outranks `encoding`."""
+    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), encoding)
+    encoding = encoding or _unmarked_encoding(data, name)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"there is no encoding called {encoding!r}") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{name}, line {line}: not {encoding} text; name the right one with --encoding"
+        ) from None
+    text = text.rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(f"{name}: not a text file or an .xlsx workbook")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text if text.isascii() else text.replace("\ufeff", "").replace("\u200b", "")
+
+
+def _unmarked_encoding(data: bytes, name: str) -> str:
+    head = data[:400]
+    for zeros, others, codec in ((head[1::2], head[::2], "utf-16-le"), (head[::2], head[1::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 > others.count(0):
+            return codec
+    if b"\x00" in head.rstrip(b"\x00"):
+        return "latin-1"  # binary, which the caller refuses
+    if data.isascii() or _fits(data, "utf-8"):
+        return "utf-8"
+    codec = _code_page(data)
+    notice(f"{name} is not UTF-8 and was read as {codec}; if names look wrong, give --encoding")
+    return codec
+
+
+def _fits(data: bytes, codec: str) -> bool:
+    try:
+        data.decode(codec)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _code_page(data: bytes) -> str:
+    """Western European, unless another code page makes clearly better sense of the words."""
+    from charset_normalizer import from_bytes
+
+    words = data[:1_000_000].translate(bytes.maketrans(b",;\t", b"   ")).split()
+    sample = b" ".join([word for word in words if not word.isascii()][:2000])
+    guesses = [guess for guess in from_bytes(sample, cp_isolation=_CODE_PAGES) if _fits(data, guess.encoding)]
+    accents_only = sum(byte > 127 for byte in sample) < 0.4 * len(sample)
+    western = _fits(data, "cp1252")
+    if accents_only:
+        guesses = [guess for guess in guesses if guess.encoding in _CODE_PAGES[:2]]
+        letters = western and all(
+            c.isalpha() or c in "€–—‘’“”°\xa0" for c in sample.decode("cp1252") if c > "~"
+        )
+        if letters:
+            return "cp1252"
+    if guesses:
+        return guesses[0].encoding
+    return "cp1252" if western else "latin-1"
