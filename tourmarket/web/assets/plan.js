@@ -1,0 +1,118 @@
+// A plan as view.py sends it, with the look-ups that the drawings share.
+
+const PALETTE = [
+  "#2f6fde", "#e8632b", "#17a077", "#c2409c", "#7a55d6", "#1aa3c4",
+  "#8aa625", "#d6405c", "#a06a3c", "#4c5f9e", "#c99a12", "#2d7d7a",
+];
+const GOLDEN_ANGLE = 137.508;
+
+const colourOf = (slot) => PALETTE[slot] ?? `hsl(${(slot * GOLDEN_ANGLE) % 360} 62% ${40 + (slot % 3) * 7}%)`;
+
+function readStep([kind, node, arrival, waiting, work, late, load, name, windows]) {
+  return { kind, node, arrival, waiting, late, load, name, windows, begin: arrival + waiting, end: arrival + waiting + work };
+}
+
+function extent(values) {
+  let [low, high] = [Infinity, -Infinity];
+  for (const value of values) [low, high] = [Math.min(low, value), Math.max(high, value)];
+  return [low, high];
+}
+
+class Plan {
+  /** `earlier` is the plan that this one improves on, if any. */
+  constructor(view, earlier) {
+    Object.assign(this, view);
+    this.units = unitsOf(view);
+    this.size = view.labels.length;
+    this.isDepot = new Set(view.depots);
+    this.reasons = new Map(view.unassigned.map(([node, , message]) => [node, message]));
+    this.routeOf = new Array(this.size);
+    this.routes = view.routes.map((route) => this.readRoute(route));
+    this.assignColours(earlier);
+    const moved = (node) => earlier.routeOf[node]?.slot !== this.routeOf[node].slot;
+    this.traded = earlier ? this.routes.flatMap((route) => route.stops.filter(moved)) : [];
+  }
+
+  readRoute(given) {
+    const steps = given.steps.map(readStep);
+    const stops = given.path.filter((node) => !this.isDepot.has(node));
+    const peak = steps[0].load.map((_, dimension) => extent(steps.map((step) => step.load[dimension]))[1]);
+    const shares = given.capacity.flatMap((limit, dimension) => (limit ? [peak[dimension] / limit] : []));
+    const route = { ...given, steps, stops, peak, fullness: shares.length ? Math.max(...shares) : null };
+    route.times = extent(steps.filter((step) => step.arrival !== null).flatMap((step) => [step.arrival, step.end]));
+    for (const node of stops) this.routeOf[node] = route;
+    return route;
+  }
+
+  /** A route keeps the colour that most of its stops had, since the search renumbers equal vehicles. */
+  assignColours(earlier) {
+    const claims = this.routes.flatMap((route) => {
+      const votes = new Map();
+      for (const node of earlier ? route.stops : []) {
+        const slot = earlier.routeOf[node]?.slot;
+        if (slot !== undefined) votes.set(slot, (votes.get(slot) ?? 0) + 1);
+      }
+      return [...votes].map(([slot, count]) => ({ route, slot, count }));
+    });
+    const taken = new Set();
+    for (const { route, slot } of claims.sort((a, b) => b.count - a.count)) {
+      if (route.slot === undefined && !taken.has(slot)) taken.add((route.slot = slot));
+    }
+    let free = 0;
+    for (const route of this.routes) {
+      while (taken.has(free)) free++;
+      route.slot ??= free++;
+      route.colour = colourOf(route.slot);
+    }
+  }
+
+  label(node) {
+    return this.labels[node] || `${this.isDepot.has(node) ? "Depot" : "Stop"} ${node}`;
+  }
+
+  stepLabel(step) {
+    if (step.kind === "break") return step.name || "Break";
+    if (step.node === null) return step.kind === "start" ? "Start" : "End";
+    return step.kind === "reload" ? `Reload at ${this.label(step.node)}` : this.label(step.node);
+  }
+
+  windowsOf(step) {
+    return step.windows ?? this.windows[step.node] ?? [];
+  }
+
+  /** The stretches of time that lead up to and make a step, as [kind, from, to]. */
+  stretches(route, index) {
+    const step = route.steps[index];
+    if (step.arrival === null) return [];
+    return [
+      ["driving", route.steps[index - 1]?.end ?? step.arrival, step.arrival],
+      ["waiting", step.arrival, step.begin],
+      [step.kind === "break" ? "rest" : "service", step.begin, step.end],
+    ].filter(([kind, from, to]) => to - from > 0.002 || (kind === "service" && step.kind === "stop"));
+  }
+
+  describeRoute(route) {
+    const { distance, span, load } = this.units;
+    const loaded = route.capacity.length ? [`load ${load(route.peak)} of ${load(route.capacity)}`] : [];
+    return [counted(route.stops.length, "stop"), distance(route.distance), span(route.duration), ...loaded].join(", ");
+  }
+
+  describeStep(route, step) {
+    const { time, span, windows, load } = this.units;
+    const open = this.windowsOf(step);
+    return [
+      this.stepLabel(step),
+      route.label + (step.kind === "stop" ? `, stop ${route.stops.indexOf(step.node) + 1} of ${route.stops.length}` : ""),
+      `Arrives ${time(step.arrival)}${step.waiting ? `, waits ${span(step.waiting)}` : ""}, leaves ${time(step.end)}`,
+      open.length && `Window ${windows(open)}${step.late ? `, late by ${span(step.late)}` : ""}`,
+      step.load.length && `Load on leaving ${load(step.load)}`,
+    ];
+  }
+
+  describeNode(node) {
+    const route = this.routeOf[node];
+    if (route) return this.describeStep(route, route.steps.find((step) => step.node === node));
+    if (this.reasons.has(node)) return [this.label(node), `Unassigned: ${this.reasons.get(node)}`];
+    return [this.label(node), this.isDepot.has(node) ? "Depot" : "Another stop of its group is served"];
+  }
+}

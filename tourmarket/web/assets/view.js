@@ -1,0 +1,92 @@
+// Fills plan.html and keeps its parts on the same vehicle.
+
+const OBJECTIVES = {
+  cost: "lowest cost",
+  fleet: "fewest vehicles, then lowest cost",
+  duration: "shortest working time",
+  "fleet-duration": "fewest vehicles, then shortest working time",
+  completion: "earliest completion",
+};
+
+class PlanView {
+  constructor() {
+    const choose = (route, node) => this.choose(route, node);
+    this.map = new RouteMap(byId("map"), choose);
+    this.schedule = new Schedule(byId("schedule"), byId("schedule-scroll"), choose);
+    this.curve = new Curve(byId("curve"));
+    byId("zoom-in").addEventListener("click", () => this.map.zoom(1.6));
+    byId("zoom-out").addEventListener("click", () => this.map.zoom(1 / 1.6));
+    byId("zoom-fit").addEventListener("click", () => this.map.move(null));
+    byId("vehicle").addEventListener("change", (event) => choose(this.plan.routes[event.target.selectedIndex]));
+    byId("find").addEventListener("input", (event) => this.find(event.target.value.trim().toLowerCase()));
+    addEventListener("keydown", (event) => event.key === "Escape" && this.plan && choose());
+  }
+
+  /** With `improved`, this is a better plan for the same problem: the zoom, colours and choice stay. */
+  show(view, improved = false) {
+    const plan = (this.plan = new Plan(view, improved ? this.plan : undefined));
+    for (const drawing of [this.map, this.schedule, this.curve]) drawing.show(plan);
+    if (!improved) this.map.move(null);
+    this.showHeader();
+    byId("estimated").hidden = !plan.estimated;
+    byId("curve-summary").textContent = this.curve.summary();
+    byId("vehicle").replaceChildren(...plan.routes.map((route) => element("option", "", route.label)));
+    byId("vehicle").hidden = !plan.routes.length;
+
+    byId("unassigned-card").hidden = !plan.unassigned.length;
+    byId("unassigned-summary").textContent = counted(plan.unassigned.length, "stop");
+    byId("unassigned").replaceChildren(unassignedTable(plan, { pick: ([node]) => this.choose(undefined, node) }));
+    byId("violations").hidden = !plan.violations.length;
+    byId("violations").replaceChildren(
+      element("h2", "", `This plan breaks ${counted(plan.violations.length, "rule")}`),
+      element("div", "rows", table([["", "prose", (message) => message]], plan.violations)),
+    );
+    this.highlight(improved ? plan.routes.find((route) => route.slot === this.map.chosen?.slot) : undefined);
+    if (!improved) this.map.mark(undefined);
+  }
+
+  showHeader() {
+    const { plan } = this;
+    const served = plan.routes.reduce((sum, route) => sum + route.stops.length, 0);
+    const figures = [
+      ["Cost", number(plan.cost)],
+      ["Vehicles", number(plan.routes.length)],
+      ["Stops served", number(served) + (plan.unassigned.length ? ` of ${number(served + plan.unassigned.length)}` : "")],
+      ["Distance", plan.units.distance(plan.distance)],
+      ["Working time", plan.units.span(plan.duration)],
+    ];
+    byId("name").textContent = plan.name || "Plan";
+    byId("subtitle").textContent = `Planned by tourmarket for the ${OBJECTIVES[plan.objective]}`;
+    byId("figures").replaceChildren(
+      ...figures.map(([name, text]) => element("div", "", element("dt", "", name), element("dd", "", text))),
+    );
+  }
+
+  /** Singles out a route and rings a node; either may be undefined. */
+  choose(route, node) {
+    if (route !== this.map.chosen) this.highlight(route);
+    if (route) this.schedule.reveal(route);
+    this.map.mark(node);
+  }
+
+  highlight(chosen) {
+    const { plan } = this;
+    for (const drawing of [this.map, this.schedule]) {
+      drawing.chosen = chosen;
+      drawing.redraw();
+    }
+    const route = chosen ?? plan.routes[0];
+    const pick = (step) => this.choose(route, step.node ?? undefined);
+    byId("vehicle").selectedIndex = plan.routes.indexOf(route);
+    byId("route-summary").textContent = route ? plan.describeRoute(route) : "";
+    byId("steps").replaceChildren(route ? stepTable(plan, route, { pick }) : "");
+  }
+
+  find(text) {
+    const { plan } = this;
+    const labels = text ? plan.labels.map((_, node) => plan.label(node).toLowerCase()) : [];
+    const node = [labels.indexOf(text), labels.findIndex((label) => label.includes(text))].find((at) => at >= 0);
+    byId("find").classList.toggle("bad", Boolean(text) && node === undefined);
+    this.choose(plan.routeOf[node], node);
+  }
+}
