@@ -8,7 +8,16 @@ from typing import Any
 import jinja2
 
 ASSETS = Path(__file__).with_name("assets")
-PLAN_SCRIPTS = ("text.js", "plan.js", "canvas.js", "map.js", "schedule.js", "curve.js", "tables.js", "view.js")
+PLAN_SCRIPTS = (
+    "text.js",
+    "plan.js",
+    "canvas.js",
+    "map.js",
+    "schedule.js",
+    "curve.js",
+    "tables.js",
+    "view.js",
+)
 
 _templates = jinja2.Environment(loader=jinja2.FileSystemLoader(ASSETS), autoescape=True, trim_blocks=True)
 _templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
