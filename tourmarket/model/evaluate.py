@@ -51,11 +51,11 @@ def drive_all(tables: Tables, routes: Routes, timed: bool) -> list[Drive]:
         batches[id(tables.problem.vehicle(number))].append(number)
     legs: dict[int, Legs] = {}
     for numbers in batches.values():
-        legs.update(zip(numbers, _legs(tables, numbers[0], [routes[n] for n in numbers]), strict=True))
+        legs.update(zip(numbers, measure_legs(tables, numbers[0], [routes[n] for n in numbers]), strict=True))
     return [Drive(tables, number, stops, legs[number], timed) for number, stops in routes.items()]
 
 
-def _legs(tables: Tables, number: int, routes: Sequence[tuple[int, ...]]) -> Iterator[Legs]:
+def measure_legs(tables: Tables, number: int, routes: Sequence[tuple[int, ...]]) -> Iterator[Legs]:
     vehicle = tables.problem.vehicle(number)
     start, end = (_OPEN if depot is None else depot for depot in (vehicle.start, vehicle.end))
     origins = np.array([node for stops in routes for node in (start, *stops)])

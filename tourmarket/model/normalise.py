@@ -25,6 +25,7 @@ def normalise(fields: Fields) -> None:
     _relations(fields, size)
     _fleet(fields, size)
     _loads(fields, size)
+    fields["output_hints"] = tuple(fields["output_hints"])
 
 
 def _travel(fields: Fields) -> int:

@@ -72,7 +72,8 @@ class Plan:
 
     def __repr__(self) -> str:
         broken = f", {len(self.violations)} broken rules" if self.violations else ""
-        return f"<Plan: cost {self.cost:.10g}, {len(self.routes)} routes, {len(self.unassigned)} unassigned{broken}>"
+        counts = f"{len(self.routes)} routes, {len(self.unassigned)} unassigned{broken}"
+        return f"<Plan: cost {self.cost:.10g}, {counts}>"
 
     @property
     def feasible(self) -> bool:
@@ -80,13 +81,13 @@ class Plan:
 
     @cached_property
     def unassigned(self) -> tuple[Unassigned, ...]:
-        """The stops left out, each with its reason. The other members of a served group are not among them."""
+        """The stops left out, each with its reason. A served group's other members do not count."""
         served = {stop for route in self.routes for stop in route.stops}
         served.update(
             [stop for group in self.problem.groups if not served.isdisjoint(group) for stop in group]
         )
         absent = [stop for stop in self.problem.stops.tolist() if stop not in served]
-        return explain(self.problem, self.routes, absent) if absent else ()
+        return explain(self.problem, absent) if absent else ()
 
     # The model imports nothing above it, so these three find their modules by name.
 

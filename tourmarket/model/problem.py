@@ -52,6 +52,7 @@ class Problem:
     ids: Any = None  # None, or an integer or string per node
     names: Any = None  # None, or a string per node
     clock_times: bool = False  # times are seconds, shown as times of day
+    output_hints: Sequence[str] = ()  # what the reader of a format tells its writer; no search reads them
     name: str = ""
 
     def __post_init__(self) -> None:

@@ -39,7 +39,7 @@ class _Label(NamedTuple):
 class Timeline:
     """A route's visits, start and end included; leg i leads from visit i to visit i + 1.
 
-    Windows hold the user's times. All other times count from `origin`, so that timestamps keep their precision.
+    Windows hold the user's times. Other times count from `origin`, so that timestamps keep their precision.
     """
 
     origin: float
@@ -66,7 +66,7 @@ class Timeline:
         return self._from(self.windows[0][0][0] - self.origin)
 
     def shortest(self, first: Schedule) -> Schedule:
-        """Tries later starts, which may reach later windows, or other places for breaks, with less waiting."""
+        """Tries later starts, which may wait less in later windows or with the breaks elsewhere."""
         busy = sum(self.travel) + sum(self.work) + sum(rest.duration for rest in self.breaks)
         best = last = first
         for _ in range(_RETRIES):
@@ -103,7 +103,7 @@ class Timeline:
         return Schedule(done, starts, self._latest_start(starts, done), late_cost)
 
     def _place_breaks(self, departure: float) -> list[int] | None:
-        """Keeps, for each visit and number of breaks taken, the earliest departure, then the least late cost."""
+        """For each visit and count of breaks taken, keeps the earliest departure, then the least late cost."""
         labels = [_Label(departure, 0.0, 0, None)]
         for leg in range(len(self.travel)):
             best: dict[int, _Label] = {}

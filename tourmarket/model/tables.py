@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tourmarket.model.arrays import Floats
 from tourmarket.model.problem import Problem
 from tourmarket.model.schedule import Windows
 from tourmarket.model.vehicle import Vehicle
@@ -69,11 +70,14 @@ class Tables:
     def owners(self) -> dict[int, Vehicle]:
         return {stop: vehicle for vehicle in self.problem.vehicles for stop in vehicle.tied}
 
-    def task_times(self, vehicle: Vehicle) -> tuple[list[float], list[float]]:
+    def columns(self, vehicle: Vehicle) -> tuple[Floats, Floats]:
         """Setup and service by node."""
+        setup = self.problem.setup_per_type.get(vehicle.type, self.problem.setup)
+        return setup, self.problem.service_per_type.get(vehicle.type, self.problem.service)
+
+    def task_times(self, vehicle: Vehicle) -> tuple[list[float], list[float]]:
         if vehicle.type not in self._task_times:
-            setup = self.problem.setup_per_type.get(vehicle.type, self.problem.setup)
-            service = self.problem.service_per_type.get(vehicle.type, self.problem.service)
+            setup, service = self.columns(vehicle)
             self._task_times[vehicle.type] = setup.tolist(), service.tolist()
         return self._task_times[vehicle.type]
 

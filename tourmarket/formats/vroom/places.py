@@ -1,0 +1,200 @@
+"""Where a request's nodes are, and the travel between them: its matrices, a road service, or great circles."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tourmarket.formats.vroom.document import LARGEST, Entry, is_number, shown
+from tourmarket.model.arrays import Floats
+from tourmarket.model.errors import InputError
+from tourmarket.model.travel import Profile, measure
+from tourmarket.model.vehicle import Vehicle
+
+Roads = Callable[[Floats, str], Profile]  # from rows of longitude and latitude, and a profile's name
+
+DEFAULT_SPEED = 40.0  # km/h
+_MATRICES = frozenset({"durations", "distances", "costs"})
+_NOWHERE = (math.nan, math.nan)
+
+
+class Place(NamedTuple):
+    row: int | None
+    point: tuple[float, float] | None
+    owner: Entry
+    key: str
+
+    @classmethod
+    def read(cls, owner: Entry, key: str) -> "Place | None":
+        place = cls(owner.count(f"{key}_index"), owner.point(key), owner, key)
+        return None if place.row is None and place.point is None else place
+
+    @classmethod
+    def required(cls, owner: Entry) -> "Place":
+        if place := cls.read(owner, "location"):
+            return place
+        raise owner.error("location", "or location_index is missing")
+
+
+def _on_earth(point: tuple[float, float]) -> bool:
+    return abs(point[0]) <= 360 and abs(point[1]) <= 90
+
+
+class Travel:
+    """Works out the travel fields of a Problem."""
+
+    def __init__(
+        self, request: Entry, places: Sequence[Place], roads: Roads | None, speed: float | None
+    ) -> None:
+        self.request, self.places, self.roads, self.speed = request, places, roads, speed
+        self.given = _given_profiles(request)
+
+    def fields(self, vehicles: list[Vehicle]) -> dict[str, Any]:
+        points = [place.point for place in self.places if place.point]
+        fields: dict[str, Any] = {
+            "coordinates": np.array([place.point or _NOWHERE for place in self.places]) if points else None,
+            "metric": "great-circle" if points and all(map(_on_earth, points)) else "euclidean",
+        }
+        names = dict.fromkeys(vehicle.profile for vehicle in vehicles)
+        if self.given:
+            rows = self._rows(min(profile.size for profile in self.given.values()))
+            users = {name: [vehicle for vehicle in vehicles if vehicle.profile == name] for name in names}
+            profiles = {name: self._complete(name, users[name], rows) for name in names}
+            for name, profile in profiles.items():
+                if profile.distances is None:
+                    vehicles = [self._without_range(v) if v.profile == name else v for v in vehicles]
+            return {**fields, "vehicles": vehicles, "profiles": profiles, "locations": rows}
+        located = self._points("there are no matrices")
+        if self.roads:
+            distinct, where = np.unique(located, axis=0, return_inverse=True)
+            profiles = {name: self.roads(distinct, name) for name in names}
+            return {**fields, "vehicles": vehicles, "profiles": profiles, "locations": where.ravel()}
+        speeds = {name: self._speed(name) for name in names}
+        usual = speeds[vehicles[0].profile]
+        if len(set(speeds.values())) > 1:
+            vehicles = [replace(v, speed_factor=v.speed_factor * speeds[v.profile] / usual) for v in vehicles]
+        return {**fields, "vehicles": vehicles, "speed": usual}
+
+    def _rows(self, size: int) -> list[int]:
+        rows = []
+        for row, _, owner, key in self.places:
+            if row is None:
+                raise owner.error(f"{key}_index", "is missing, and is needed with matrices")
+            if row >= size:
+                raise owner.error(f"{key}_index", f"is {row}, but the matrices have {size} rows")
+            rows.append(row)
+        return rows
+
+    def _points(self, because: str) -> Floats:
+        for _, point, owner, key in self.places:
+            if point is None:
+                raise owner.error(key, f"is missing, and is needed because {because}")
+            if not _on_earth(point):
+                raise owner.error(key, f"must be [longitude, latitude] in degrees, not {list(point)}")
+        return np.array([place.point for place in self.places])
+
+    def _speed(self, name: str) -> float:
+        """In metres per second; gives notice that travel is estimated."""
+        per_profile = isinstance(self.request.values.get("speed_kmh"), dict)
+        owner, key = (self.request.child("speed_kmh"), name) if per_profile else (self.request, "speed_kmh")
+        speed = owner.rate(key, DEFAULT_SPEED) if self.speed is None else self.speed
+        if not 0 < speed < math.inf:
+            raise owner.error(key, "must be above 0")
+        self.request.notice(
+            f"there is no matrix for the profile {name!r}, so travel is estimated from great-circle distances "
+            f"at {speed:g} km/h; speed_kmh sets the speed"
+        )
+        return speed / 3.6
+
+    def _complete(self, name: str, users: Sequence[Vehicle], rows: Sequence[int]) -> Profile:
+        """The request's matrices for a profile, with what its vehicles need and the request lacks."""
+        profile = self.given.get(name)
+        if profile is None:
+            return self._fetch(name, rows, f"the profile {name!r} has no matrix", None)
+        for vehicle in users if profile.costs is not None else ():
+            if vehicle.travel_time_cost != 1:
+                fault = "costs.per_hour cannot be combined with a costs matrix"
+                raise InputError(f"vehicle {vehicle.id}: {fault}")
+            if vehicle.distance_cost:
+                self.request.notice(f"costs.per_km is ignored where there is a costs matrix, as for {name!r}")
+        if profile.distances is None:
+            priced = [vehicle for vehicle in users if vehicle.distance_cost and profile.costs is None]
+            limited = any(vehicle.max_distance < math.inf for vehicle in users)
+            if priced or (limited and all(place.point and _on_earth(place.point) for place in self.places)):
+                because = f"costs.per_km is set and the profile {name!r} has no distances"
+                return self._fetch(name, rows, because, profile)
+        return profile
+
+    def _fetch(self, name: str, rows: Sequence[int], because: str, partial: Profile | None) -> Profile:
+        used, first = np.unique(rows, return_index=True)
+        points = self._points(because)[first]
+        if self.roads:
+            found = self.roads(points, name)
+        else:
+            lengths = measure(points[:, None], points[None], "great-circle", "none")
+            found = Profile(distances=lengths, durations=None if partial else lengths / self._speed(name))
+            if partial:
+                self.request.notice(f"the profile {name!r} has no distances, so great circles stand in")
+
+        def spread(matrix: Floats) -> Floats:
+            full = np.zeros((partial.size if partial else used[-1] + 1,) * 2)
+            full[np.ix_(used, used)] = matrix
+            return full
+
+        if partial:
+            return replace(partial, distances=spread(found.distances))
+        return Profile(distances=spread(found.distances), durations=spread(found.durations))
+
+    def _without_range(self, vehicle: Vehicle) -> Vehicle:
+        if vehicle.max_distance == math.inf:
+            return vehicle
+        owner = Entry({}, f"vehicle {vehicle.id}", self.request.notes)
+        owner.notice("max_distance is ignored: the request has neither distances nor all coordinates")
+        return replace(vehicle, max_distance=math.inf)
+
+
+def _given_profiles(request: Entry) -> Mapping[str, Profile]:
+    if "matrix" in request:
+        if "matrices" not in request:
+            return {"car": Profile(durations=_matrix(request, "matrix", "matrix"))}
+        request.notice("matrix is ignored, because there are matrices")
+    profiles = {}
+    for name, values in request.child("matrices").values.items():
+        entry = Entry(values, f"matrices.{name}", request.notes)
+        entry.expect(_MATRICES)
+        if "durations" not in entry and "distances" in entry:
+            raise entry.error("durations", "is missing, and is needed with distances")
+        if "durations" not in entry and "costs" in entry:
+            raise entry.error("durations", "is missing, and is needed with costs")
+        matrices = {
+            key: _matrix(entry, key, f"{entry.label}.{key}") for key in sorted(_MATRICES) if key in entry
+        }
+        if len(sizes := {len(matrix) for matrix in matrices.values()}) > 1:
+            raise InputError(f"{entry.label}: the matrices differ in size: {sorted(sizes)}")
+        if matrices:
+            profiles[name] = Profile(**matrices)
+    return profiles
+
+
+def _matrix(owner: Entry, key: str, label: str) -> Floats:
+    """A null cell is a missing road."""
+    rows = owner.array(key)
+    for at, row in enumerate(rows):
+        if not isinstance(row, list | tuple) or len(row) != len(rows):
+            raise InputError(f"{label}[{at}] must be an array of {len(rows)} numbers: the matrix is square")
+    if not rows:
+        raise InputError(f"{label} is empty")
+    matrix = np.empty((len(rows), len(rows)))
+    for at, row in enumerate(rows):
+        if set(map(type, row)) != {int} or min(row) < 0 or max(row) > LARGEST:
+            for column, cell in enumerate(row):
+                if cell is not None and not (is_number(cell) and 0 <= cell <= LARGEST):
+                    fault = f"must be a number from 0 to {LARGEST:g}, or null for no road, not {shown(cell)}"
+                    raise InputError(f"{label}[{at}][{column}] {fault}")
+            owner.notes.whole &= not any(cell and cell % 1 for cell in row)
+            row = [math.inf if cell is None else cell for cell in row]
+        matrix[at] = row
+    matrix.flags.writeable = False
+    return matrix

@@ -1,0 +1,321 @@
+"""Turns a VROOM request into a Problem. Its nodes are the depots, then the jobs, then the shipments' ends."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import numpy as np
+
+from tourmarket.formats.vroom.document import Entry, Id, Notes
+from tourmarket.formats.vroom.naming import GEOMETRY, TASK_KINDS, UNINDEXED, WHOLE, reload_depot, step_kind
+from tourmarket.formats.vroom.places import Place, Roads, Travel
+from tourmarket.model.arrays import Floats
+from tourmarket.model.errors import InputError
+from tourmarket.model.problem import Problem
+from tourmarket.model.vehicle import Break, Vehicle
+
+
+def _keys(*words: str) -> frozenset[str]:
+    return frozenset(" ".join(words).split())
+
+
+_VISIT = "id description location location_index setup service setup_per_type service_per_type time_windows"
+_ORDER = "skills priority prize vehicle allowed_vehicles"
+_REQUEST = _keys("jobs shipments vehicles matrices matrix options speed_kmh backhaul_only_routes")
+_JOB = _keys(_VISIT, _ORDER, "per_minute_late release amount delivery pickup after group backhaul")
+_SHIPMENT = _keys(_ORDER, "pickup delivery amount")
+_SHIPMENT_STEP = _keys(_VISIT, "per_minute_late release")
+_VEHICLE = _keys(
+    "id profile description start start_index end end_index capacity costs skills type time_window breaks",
+    "speed_factor max_tasks max_travel_time max_distance steps max_working_time reloads max_reloads",
+)
+_COSTS = _keys("fixed per_hour per_task_hour per_km per_working_hour")
+_BREAK = _keys("id time_windows service description max_load")
+_STEP = _keys("type id service_at service_after service_before locked location location_index")
+_RELOAD = _keys("location location_index")
+_OPTIONS = _keys("g c t x l")  # vroom-express passes these on as flags
+_MOST = 2**31 - 2  # a higher limit on a count is no limit
+
+
+def read_request(
+    document: dict[str, Any], *, name: str = "", roads: Roads | None = None, speed: float | None = None
+) -> Problem:
+    """Travel that the request lacks comes from `roads`, or else from great circles at `speed` km/h."""
+    request = Entry(document, "the request", Notes())
+    try:
+        return _Reader(request).problem(name, roads, speed)
+    finally:
+        # A misspelt key often explains the error.
+        request.notes.warn()
+
+
+class _Reader:
+    def __init__(self, request: Entry) -> None:
+        request.expect(_REQUEST)
+        self.request = request
+        self.places: list[Place] = []
+        self.depots: dict[tuple[Any, ...], int] = {}
+        self.fleet: dict[Id, Entry] = {}
+        self.nodes: dict[str, dict[Id, int]] = {kind: {} for kind in TASK_KINDS}
+        self.tasks: list[tuple[Entry, Entry]] = []  # each stop, and the job or shipment that it belongs to
+        self.ids: list[Id] = []
+        self.stepped: dict[int, Id] = {}
+        self._read_fleet()
+        self._read_tasks()
+
+    def _read_fleet(self) -> None:
+        if "routes" in self.request and "vehicles" not in self.request:
+            raise InputError("this is a solution, not a request: it has routes and no vehicles")
+        for entry in self.request.children("vehicles"):
+            self.fleet[entry.identify("vehicle", self.fleet)] = entry
+            entry.expect(_VEHICLE)
+            if {self._depot(Place.read(entry, key)) for key in ("start", "end")} == {None}:
+                raise entry.error("start", "or end is needed, as coordinates or as start_index or end_index")
+            self._reloads(entry)
+        if not self.fleet:
+            raise InputError("there are no vehicles: the request needs at least one in 'vehicles'")
+        self.first_vehicle = next(iter(self.fleet.values()))
+        self.width = len(self.first_vehicle.amounts("capacity"))
+
+    def _depot(self, place: Place | None) -> int | None:
+        if place is None:
+            return None
+        if place[:2] not in self.depots:
+            self.depots[place[:2]] = len(self.places)
+            self.places.append(place)
+        return self.depots[place[:2]]
+
+    def _reloads(self, vehicle: Entry) -> list[int]:
+        places = [Place.required(entry) for entry in vehicle.children("reloads", f"{vehicle.label}: ")]
+        return [depot for depot in map(self._depot, places) if depot is not None]
+
+    def _read_tasks(self) -> None:
+        self.jobs = self.request.children("jobs")
+        for job in self.jobs:
+            self._add_task("job", job, job, _JOB)
+        self.shipments = self.request.children("shipments")
+        for shipment in self.shipments:
+            for kind in ("pickup", "delivery"):
+                if kind not in shipment:
+                    raise shipment.error(kind, "is missing")
+                self._add_task(kind, shipment.child(kind), shipment, _SHIPMENT_STEP)
+            shipment.label = f"the shipment with pickup {self.ids[-2]}"
+            shipment.expect(_SHIPMENT)
+
+    def _add_task(self, kind: str, task: Entry, order: Entry, keys: frozenset[str]) -> None:
+        identity = task.identify(kind, self.nodes[kind])
+        task.expect(keys)
+        self.nodes[kind][identity] = len(self.places)
+        self.places.append(Place.required(task))
+        self.tasks.append((task, order))
+        self.ids.append(identity)
+
+    def problem(self, name: str, roads: Roads | None, speed: float | None) -> Problem:
+        fields = {**self._stops(), **self._loads(), **self._relations()}
+        tied, allowed = self._assignments()
+        vehicles = [
+            self._vehicle(key, entry, tied[key], allowed.get(key)) for key, entry in self.fleet.items()
+        ]
+        travel = Travel(self.request, self.places, roads, speed)
+        fields |= travel.fields(vehicles)
+        notes = self.request.notes
+        hints = {WHOLE: notes.whole, UNINDEXED: not travel.given, GEOMETRY: self._wants_geometry()}
+        return Problem(
+            **fields,
+            depots=range(len(self.depots)),
+            backhaul_only_routes=self.request.flag("backhaul_only_routes"),
+            clock_times=notes.has_windows,
+            output_hints=tuple(hint for hint, holds in hints.items() if holds),
+            name=name,
+        )
+
+    def _wants_geometry(self) -> bool:
+        options = self.request.child("options")
+        options.expect(_OPTIONS)
+        if options.values.get("c"):
+            options.notice("c is ignored: `tourmarket check` judges the routes in the vehicles' steps")
+        for key, ours in (("t", "--workers"), ("x", "--time-limit"), ("l", "--time-limit")):
+            if key in options:
+                options.notice(f"{key} is ignored: use {ours}")
+        if options.values.get("g"):
+            options.notice("g gives a geometry of straight lines from step to step")
+        return bool(options.values.get("g"))
+
+    def _by_node(self, values: list[Any], at_depot: Any) -> list[Any]:
+        return [at_depot] * len(self.depots) + values
+
+    def _stops(self) -> dict[str, Any]:
+        tasks = [task for task, _ in self.tasks]
+        fields: dict[str, Any] = {
+            key: self._by_node([task.number(key) for task in tasks], 0)
+            for key in ("setup", "service", "release")
+        }
+        types = {entry.text("type") for entry in self.fleet.values()}
+        for key in ("setup", "service"):
+            columns: dict[str, Floats] = {}
+            for node, task in enumerate(tasks, len(self.depots)):
+                for kind, time in task.per_type(f"{key}_per_type").items():
+                    if kind in types:
+                        if kind not in columns:
+                            columns[kind] = np.array(fields[key], dtype=np.float64)
+                        columns[kind][node] = time
+            fields[f"{key}_per_type"] = columns
+        names = [task.text("description") for task in tasks]
+        prizes = [order.number("prize") / (1 if task is order else 2) for task, order in self.tasks]
+        return fields | {
+            "windows": self._by_node([task.windows("time_windows") for task in tasks], None),
+            "late_costs": self._by_node([task.rate("per_minute_late") / 60 for task in tasks], 0),
+            "prizes": self._by_node(prizes, 0),
+            "priorities": self._by_node([order.count("priority", 100) or 0 for _, order in self.tasks], 0),
+            "skills": self._by_node([order.ids("skills") for _, order in self.tasks], ()),
+            "ids": self._by_node(self.ids, None),
+            "names": self._by_node(names, "") if any(names) else None,
+        }
+
+    def _load(self, entry: Entry, key: str, optional: bool = True) -> list[float]:
+        load = entry.amounts(key)
+        if len(load) != self.width and (load or not optional):
+            first = f"the capacity of {self.first_vehicle.label} has {self.width}"
+            raise entry.error(key, f"has a length of {len(load)}, but {first}")
+        return load
+
+    def _loads(self) -> dict[str, Any]:
+        demands, pickups = np.zeros((2, len(self.places), self.width))
+        for node, job in enumerate(self.jobs, len(self.depots)):
+            current = "delivery" in job or "pickup" in job
+            if current and "amount" in job:
+                job.notice("amount is ignored, because there is a delivery or pickup")
+            for table, key in ((demands, "delivery" if current else "amount"), (pickups, "pickup")):
+                if load := self._load(job, key):
+                    table[node] = load
+        ends = zip(
+            self.nodes["pickup"].values(), self.nodes["delivery"].values(), self.shipments, strict=True
+        )
+        shipments = [(pickup, delivery, self._load(entry, "amount")) for pickup, delivery, entry in ends]
+        return {"demands": demands, "pickups": pickups, "shipments": shipments}
+
+    def _relations(self) -> dict[str, Any]:
+        precedences = []
+        backhauls = []
+        groups = defaultdict(list)
+        order: TopologicalSorter[Id] = TopologicalSorter()
+        for (identity, node), job in zip(self.nodes["job"].items(), self.jobs, strict=True):
+            for earlier in job.ids("after"):
+                if earlier not in self.nodes["job"]:
+                    raise job.error("after", f"names job {earlier}, which does not exist")
+                precedences.append((self.nodes["job"][earlier], node))
+                order.add(identity, earlier)
+            if job.flag("backhaul"):
+                backhauls.append(node)
+            if "group" in job:
+                groups[job.id("group")].append(node)
+        try:
+            order.prepare()
+        except CycleError as error:
+            circle = error.args[1]
+            raise InputError(f"job {circle[0]}: after goes round in a circle: {circle}") from None
+        for node in sorted({node for pair in precedences for node in pair}):
+            if "group" in self.places[node].owner:
+                raise self.places[node].owner.error("group", "cannot be combined with a precedence (after)")
+        return {"precedences": precedences, "backhauls": backhauls, "groups": list(groups.values())}
+
+    def _assignments(self) -> tuple[dict[Id, list[int]], dict[Id, list[int]]]:
+        """By vehicle, the stops tied to it and, where any task chooses its vehicles, those open to it."""
+        tied, chosen = defaultdict(list), defaultdict(list)
+        free = []
+        for node, (_, order) in enumerate(self.tasks, len(self.depots)):
+            owners = [order.id("vehicle")] if "vehicle" in order else []
+            for key, identities, lists in (
+                ("vehicle", owners, tied),
+                ("allowed_vehicles", order.ids("allowed_vehicles"), chosen),
+            ):
+                for identity in identities:
+                    if identity not in self.fleet:
+                        raise order.error(key, f"names vehicle {identity}, which does not exist")
+                    lists[identity].append(node)
+            if "allowed_vehicles" not in order:
+                free.append(node)
+        return tied, {key: free + chosen[key] for key in self.fleet} if len(free) < len(self.tasks) else {}
+
+    def _vehicle(self, identity: Id, entry: Entry, tied: list[int], allowed: list[int] | None) -> Vehicle:
+        costs = entry.child("costs")
+        costs.expect(_COSTS)
+        for reload in entry.children("reloads", f"{entry.label}: "):
+            reload.expect(_RELOAD)
+        breaks, reloads = self._breaks(entry), self._reloads(entry)
+        steps, locked = self._steps(identity, entry, reloads)
+        speed_factor = entry.rate("speed_factor", 1)
+        if not 1e-6 <= speed_factor <= 5:
+            raise entry.error("speed_factor", f"must be above 0 and at most 5, not {speed_factor:g}")
+        task_time_cost = costs.number("per_task_hour") / 3600
+        most_tasks, most_reloads = entry.count("max_tasks"), entry.count("max_reloads")
+        return Vehicle(
+            id=identity,
+            name=entry.text("description"),
+            profile=entry.text("profile", "car"),
+            type=entry.text("type"),
+            start=self._depot(Place.read(entry, "start")),
+            end=self._depot(Place.read(entry, "end")),
+            capacity=self._load(entry, "capacity", optional=False),
+            window=entry.window("time_window"),
+            # VROOM prices breaks as task time, and a vehicle in use takes them all.
+            fixed_cost=costs.number("fixed") + task_time_cost * sum(rest.duration for rest in breaks),
+            distance_cost=costs.number("per_km") / 1000,
+            travel_time_cost=costs.number("per_hour", 3600) / 3600,
+            task_time_cost=task_time_cost,
+            duration_cost=costs.number("per_working_hour") / 3600,
+            # VROOM keeps the factor on travel times in hundredths.
+            speed_factor=100 / math.floor(1 / speed_factor * 100 + 0.5),
+            max_stops=most_tasks and min(most_tasks, _MOST),
+            max_distance=entry.rate("max_distance", math.inf),
+            max_travel_time=entry.rate("max_travel_time", math.inf),
+            max_duration=entry.rate("max_working_time", math.inf),
+            skills=entry.ids("skills"),
+            allowed=allowed,
+            tied=tuple(tied),
+            breaks=breaks,
+            reload_depots=tuple(reloads),
+            max_reloads=most_reloads and min(most_reloads, _MOST),
+            steps=tuple(steps),
+            locked=locked,
+        )
+
+    def _breaks(self, vehicle: Entry) -> list[Break]:
+        breaks: dict[Id, Break] = {}
+        for entry in vehicle.children("breaks", f"{vehicle.label}: "):
+            identity = entry.identify(f"{vehicle.label}: break", breaks)
+            entry.expect(_BREAK)
+            breaks[identity] = Break(
+                id=identity,
+                name=entry.text("description"),
+                duration=entry.number("service"),
+                windows=entry.windows("time_windows"),
+                max_load=self._load(entry, "max_load"),
+            )
+        return list(breaks.values())
+
+    def _steps(self, identity: Id, vehicle: Entry, reloads: Sequence[int]) -> tuple[list[int], int]:
+        """The starting route, and how much of it is locked."""
+        nodes = []
+        locked = 0
+        for step in vehicle.children("steps", f"{vehicle.label}: "):
+            step.expect(_STEP)
+            kind = step_kind(step)
+            if kind in TASK_KINDS:
+                node = self.nodes[kind].get(step.id("id"))
+                if node is None:
+                    raise step.error("id", f"names {kind} {step.id('id')}, which does not exist")
+                if node in self.stepped:
+                    fault = (
+                        f"names {kind} {step.id('id')}, which is in the steps of vehicle {self.stepped[node]}"
+                    )
+                    raise step.error("id", f"{fault} already")
+                self.stepped[node] = identity
+                nodes.append(node)
+            elif kind == "reload":
+                nodes.append(reload_depot(step, {depot: self.places[depot][:2] for depot in reloads}))
+            if step.flag("locked"):
+                locked = len(nodes)
+        return nodes, locked
