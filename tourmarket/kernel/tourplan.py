@@ -60,3 +60,31 @@ class Tourplan(NamedTuple):
         for kind, size in zip(self.kinds.tolist(), self.sizes.tolist(), strict=True):
             yield kind, self.nodes[start : start + size]
             start += size
+
+    @classmethod
+    def joined(cls, parts: Sequence["Tourplan"]) -> "Tourplan":
+        if len(parts) == 1:
+            return parts[0]
+        kinds, sizes, nodes, absent, spare = zip(*parts, strict=True)
+        arrays = (*map(np.concatenate, (kinds, sizes, nodes, absent)), np.sum(spare, axis=0))
+        return cls(*map(ints, arrays))
+
+    def split(self, tour_labels: Any, absent_labels: Any, spare: Ints) -> list["Tourplan"]:
+        """One region for each row of `spare`; the labels number them from 0."""
+        count = len(spare)
+
+        def pieces(values: Ints, labels: Any) -> list[Ints]:
+            ordered = values[np.argsort(labels.astype(np.min_scalar_type(count)), kind="stable")]
+            ends = np.cumsum(np.bincount(labels, minlength=count)).tolist()
+            return [ordered[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+
+        kinds, sizes = pieces(self.kinds, tour_labels), pieces(self.sizes, tour_labels)
+        nodes, absent = (
+            pieces(self.nodes, np.repeat(tour_labels, self.sizes)),
+            pieces(self.absent, absent_labels),
+        )
+        return [Tourplan(*arrays) for arrays in zip(kinds, sizes, nodes, absent, ints(spare), strict=True)]
+
+    @property
+    def stop_count(self) -> int:
+        return len(self.nodes) + len(self.absent)

@@ -1,0 +1,84 @@
+"""Ways to cut a plan into regions. Each labels the tours and the absent items with region numbers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tourmarket.kernel.instance import Instance
+from tourmarket.kernel.layout import centres, layout
+from tourmarket.kernel.tourplan import Tourplan
+
+Labels = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A request for `count` regions. A partition may make more or fewer; empty ones are dropped."""
+
+    instance: Instance
+    plan: Tourplan
+    count: int
+    chance: np.random.Generator
+    parameters: Any  # the method's
+
+
+def equal_runs(order: Labels, weights: Any, count: int) -> Labels:
+    """Labels that divide the elements, taken in this order, into runs of about equal weight."""
+    ordered = np.asarray(weights, dtype=float)[order]
+    labels = np.empty(len(order), np.intp)
+    labels[order] = (np.cumsum(ordered) - ordered / 2) * count // max(ordered.sum(), 1e-300)
+    return np.minimum(labels, count - 1)
+
+
+def farthest_customer_sweep(cut: Cut) -> tuple[Labels, Labels]:
+    """Bachem, Hochstättler and Malich, 6.2: runs of tours by the angle of their farthest customer."""
+    plan, points = cut.plan, layout(cut.instance)
+    tours = len(plan.sizes)
+    by_reach = np.lexsort(((points[plan.nodes] ** 2).sum(axis=1), np.repeat(np.arange(tours), plan.sizes)))
+    x, y = points[np.concatenate((plan.nodes[by_reach[np.cumsum(plan.sizes) - 1]], plan.absent))].T
+    order = np.roll(np.argsort(np.arctan2(y, x), kind="stable"), cut.chance.integers(max(len(x), 1)))
+    labels = equal_runs(order, np.arange(len(x)) < tours if tours else np.ones(len(x)), cut.count)
+    return labels[:tours], labels[tours:]
+
+
+def proximity(cut: Cut) -> tuple[Labels, Labels]:
+    """Halves the tours' centres again and again, by stops, across random directions that favour the wide one."""
+    plan = cut.plan
+    points = np.concatenate((centres(cut.instance, plan), layout(cut.instance)[plan.absent]))
+    weights = np.concatenate((plan.sizes, np.ones(len(plan.absent))))
+    labels = np.zeros(len(points), np.intp)
+    pending = [(np.arange(len(points)), 0, cut.count)]
+    while pending:
+        members, first, count = pending.pop()
+        labels[members] = first
+        if count > 1 and len(members) > 1:
+            offsets = points[members] - points[members].mean(axis=0)
+            direction = offsets.T @ (offsets @ cut.chance.normal(size=2))
+            ordered = members[np.argsort(offsets @ direction, kind="stable")]
+            sums, low = np.cumsum(weights[ordered]), count // 2
+            middle = int(np.abs(sums[:-1] - sums[-1] * low / count).argmin()) + 1
+            pending += [(ordered[:middle], first, low), (ordered[middle:], first + low, count - low)]
+    return labels[: len(plan.sizes)], labels[len(plan.sizes) :]
+
+
+PARTITIONS: dict[str, Callable[[Cut], tuple[Labels, Labels]]] = {
+    "sweep": farthest_customer_sweep,
+    "proximity": proximity,
+}
+
+
+def regions_of(name: str, cut: Cut) -> list[Tourplan]:
+    """The plan's regions. Spare vehicles are dealt out evenly, in random order."""
+    if cut.count == 1:
+        return [cut.plan]
+    tour_labels, absent_labels = PARTITIONS[name](cut)
+    used, labels = np.unique(np.concatenate((tour_labels, absent_labels)), return_inverse=True)
+    if len(used) < 2:
+        return [cut.plan]
+    spare = cut.plan.spare
+    turns = (cut.chance.permutation(len(used))[:, None] + np.cumsum(spare)) % len(used)
+    shares = spare // len(used) + (turns < spare % len(used))
+    return cut.plan.split(labels[: len(tour_labels)], labels[len(tour_labels) :], shares)

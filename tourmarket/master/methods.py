@@ -1,0 +1,18 @@
+"""From a problem and options to the scheme that solves it."""
+
+from importlib import import_module
+
+from tourmarket.kernel.compile import compile_problem
+from tourmarket.kernel.convert import tourplan_of
+from tourmarket.kernel.instance import Instance
+from tourmarket.master.scheme import Scheme
+from tourmarket.model.options import Options, parameters_from
+from tourmarket.model.problem import Problem
+
+
+def prepare(problem: Problem, options: Options) -> tuple[Instance, Scheme]:
+    """Each method is a module in `schemes` with a dataclass `Parameters` and a function `build`."""
+    method = import_module(f"tourmarket.master.schemes.{options.method.replace('-', '_')}")
+    parameters = parameters_from(method.Parameters, options.parameters, options.method)
+    instance = compile_problem(problem, options.objective)
+    return instance, method.build(instance, options, parameters, tourplan_of(instance, options.initial))

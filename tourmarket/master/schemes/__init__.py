@@ -1,0 +1,1 @@
+"""How workers cooperate: one module for each method, and the parts that they share."""
