@@ -109,7 +109,7 @@ class _LeastSetup(Tables):
 
 
 class _Inquiry:
-    """Screens all units at once for each kind of vehicle, and drives single routes only where that is unsure."""
+    """Screens all units at once for each kind of vehicle; drives single routes only where that is unsure."""
 
     def __init__(self, problem: Problem, absent: Sequence[int]) -> None:
         self.problem = problem

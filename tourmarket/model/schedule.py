@@ -103,7 +103,7 @@ class Timeline:
         return Schedule(done, starts, self._latest_start(starts, done), late_cost)
 
     def _place_breaks(self, departure: float) -> list[int] | None:
-        """For each visit and count of breaks taken, keeps the earliest departure, then the least late cost."""
+        """By visit and count of breaks taken, keeps the earliest departure, then the least late cost."""
         labels = [_Label(departure, 0.0, 0, None)]
         for leg in range(len(self.travel)):
             best: dict[int, _Label] = {}

@@ -97,4 +97,4 @@ class Tables:
     def vehicle_name(self, number: int) -> str:
         """Without an id, a vehicle is named as its route is in a .sol file."""
         vehicle = self.problem.vehicle(number)
-        return f"route #{number + 1}" if vehicle.id is None or vehicle.count > 1 else f"vehicle {vehicle.id}"
+        return f"route #{number + 1}" if vehicle.id is None or vehicle.count != 1 else f"vehicle {vehicle.id}"

@@ -45,7 +45,7 @@ def break_ids(vehicle: Vehicle) -> list[Id]:
 
 
 class Naming:
-    """Where the problem's ids are missing or ambiguous, tasks and vehicles have their numbers in a .sol file."""
+    """Where ids are missing or ambiguous, tasks and vehicles have the numbers of a .sol file."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem

@@ -1,4 +1,4 @@
-"""Where a request's nodes are, and the travel between them: its matrices, a road service, or great circles."""
+"""A request's places, and the travel between them: its matrices, a road service, or great circles."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -103,8 +103,8 @@ class Travel:
         if not 0 < speed < math.inf:
             raise owner.error(key, "must be above 0")
         self.request.notice(
-            f"there is no matrix for the profile {name!r}, so travel is estimated from great-circle distances "
-            f"at {speed:g} km/h; speed_kmh sets the speed"
+            f"there is no matrix for the profile {name!r}, so travel is estimated from great-circle "
+            f"distances at {speed:g} km/h; speed_kmh sets the speed"
         )
         return speed / 3.6
 

@@ -121,7 +121,7 @@ class _Reader:
         travel = Travel(self.request, self.places, roads, speed)
         fields |= travel.fields(vehicles)
         notes = self.request.notes
-        hints = {WHOLE: notes.whole, UNINDEXED: not travel.given, GEOMETRY: self._wants_geometry()}
+        hints = {WHOLE: notes.whole, UNINDEXED: not travel.given, GEOMETRY: self._wants_geometry(bool(roads))}
         return Problem(
             **fields,
             depots=range(len(self.depots)),
@@ -131,7 +131,7 @@ class _Reader:
             name=name,
         )
 
-    def _wants_geometry(self) -> bool:
+    def _wants_geometry(self, on_roads: bool) -> bool:
         options = self.request.child("options")
         options.expect(_OPTIONS)
         if options.values.get("c"):
@@ -139,8 +139,8 @@ class _Reader:
         for key, ours in (("t", "--workers"), ("x", "--time-limit"), ("l", "--time-limit")):
             if key in options:
                 options.notice(f"{key} is ignored: use {ours}")
-        if options.values.get("g"):
-            options.notice("g gives a geometry of straight lines from step to step")
+        if options.values.get("g") and not on_roads:
+            options.notice("without a road service, g gives a geometry of straight lines")
         return bool(options.values.get("g"))
 
     def _by_node(self, values: list[Any], at_depot: Any) -> list[Any]:
@@ -223,7 +223,8 @@ class _Reader:
 
     def _assignments(self) -> tuple[dict[Id, list[int]], dict[Id, list[int]]]:
         """By vehicle, the stops tied to it and, where any task chooses its vehicles, those open to it."""
-        tied, chosen = defaultdict(list), defaultdict(list)
+        tied: dict[Id, list[int]] = defaultdict(list)
+        chosen: dict[Id, list[int]] = defaultdict(list)
         free = []
         for node, (_, order) in enumerate(self.tasks, len(self.depots)):
             owners = [order.id("vehicle")] if "vehicle" in order else []

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from tourmarket.model.route import Route, Step, Violation
 from tourmarket.model.vehicle import Vehicle
 
 Json = dict[str, Any]
+Shape = Sequence[Sequence[float]]  # rows of longitude and latitude
 
 _TOTALS = ("setup", "service", "duration", "waiting_time", "priority")
 _TIME_NOISE = 1e-4  # above a double's error in a timestamp, below VROOM's hundredths of a second
@@ -25,12 +26,13 @@ def error_response(error: BaseException) -> Json:
     return {"code": code, "error": str(error) or type(error).__name__}
 
 
-def response(plan: Plan) -> Json:
+def response(plan: Plan, shapes: Mapping[int, Shape] | None = None) -> Json:
+    """`shapes` holds the roads that each vehicle, by number, drives along."""
     writer = _Writer(plan)
-    routes = [writer.route(route) for route in plan.routes]
+    routes = [writer.route(route, shapes) for route in plan.routes]
     served = [stop for route in plan.routes for stop in route.stops]
     lost = _plain(float(np.delete(plan.problem.prizes, served).sum()))
-    summary = {
+    summary: Json = {
         "cost": _plain(lost + sum(route["cost"] for route in routes)),
         "routes": len(routes),
         "unassigned": len(plan.unassigned),
@@ -74,8 +76,8 @@ def _violations(faults: Iterable[Violation]) -> list[Json]:
     ]
 
 
-def _polyline(points: Sequence[Sequence[float]]) -> str:
-    """Google's encoded polyline, to five decimals, of rows of longitude and latitude."""
+def _polyline(points: Shape) -> str:
+    """Google's encoded polyline, to five decimals."""
     letters = []
     units = np.rint(np.array(points)[:, ::-1] * 1e5).astype(np.int64)
     for change in np.diff(units, axis=0, prepend=0).ravel().tolist():
@@ -92,7 +94,8 @@ class _Writer:
         self.problem = problem = plan.problem
         self.naming = Naming(problem)
         self.whole = WHOLE in problem.output_hints
-        self.time, self.length = (_seconds, _nearest) if self.whole else (_plain, _plain)
+        self.time: Callable[[float], float] = _seconds if self.whole else _plain
+        self.length = _nearest if self.whole else _plain
         self.faults: dict[int | None, list[Violation]] = defaultdict(list)
         for fault in plan.violations:
             self.faults[fault.vehicle].append(fault)
@@ -110,7 +113,7 @@ class _Writer:
         tables = {"delivery": self.delivered, "amount": self.delivered, "pickup": self.collected}
         return {key: [*map(_plain, table[stops].sum(axis=0).tolist())] for key, table in tables.items()}
 
-    def route(self, route: Route) -> Json:
+    def route(self, route: Route, shapes: Mapping[int, Shape] | None) -> Json:
         vehicle = self.problem.vehicle(route.vehicle)
         steps = self._steps(route, vehicle)
         stops = list(route.stops)
@@ -130,14 +133,16 @@ class _Writer:
             "steps": steps,
             "violations": _violations(self.faults[route.vehicle]),
         }
-        if GEOMETRY in self.problem.output_hints:
+        if shapes and route.vehicle in shapes:
+            keys["geometry"] = _polyline(shapes[route.vehicle])
+        elif shapes or GEOMETRY in self.problem.output_hints:
             points = [step.get("location") for step in steps if step["type"] != "break"]
             if all(points):
                 keys["geometry"] = _polyline([point for point in points if point])
         return keys
 
     def _whole_cost(self, route: Route, vehicle: Vehicle, travel: float, work: float) -> float:
-        """VROOM prices the whole seconds that it shows. It rounds travel to the nearest, and task time down."""
+        """VROOM prices the whole seconds that it shows; it rounds travel costs, and cuts task costs."""
         late = sum(step.late * self.problem.late_costs[step.node] for step in route.steps if step.late)
         extras = late + vehicle.duration_cost * route.duration
         resting = vehicle.task_time_cost * sum(rest.duration for rest in vehicle.breaks)
