@@ -1,0 +1,1 @@
+"""The papers' tables: one module for each method, which prints our figures beside the paper's."""
