@@ -1,5 +1,6 @@
 """Ways to cut a plan into regions. Each labels the tours and the absent items with region numbers."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tourmarket.kernel.arborescence import arborescence_of
 from tourmarket.kernel.instance import Instance
 from tourmarket.kernel.layout import centres, layout
 from tourmarket.kernel.tourplan import Tourplan
@@ -64,15 +66,64 @@ def proximity(cut: Cut) -> tuple[Labels, Labels]:
     return labels[: len(plan.sizes)], labels[len(plan.sizes) :]
 
 
+def _runs_along(positions: Any, leading: Any, count: int, shift: float) -> Labels:
+    """Equal runs of the leading elements by position; each other element joins the leader nearest to it.
+
+    `shift` moves every border by that share of a run.
+    """
+    leaders = np.flatnonzero(leading)
+    ordered = np.sort(positions[leaders], kind="stable")
+    ranks = np.searchsorted((ordered[1:] + ordered[:-1]) / 2, positions)
+    ranks[leaders[np.argsort(positions[leaders], kind="stable")]] = np.arange(len(leaders))
+    return np.clip((ranks + 0.5) * count / len(leaders) + shift, 0, count - 1).astype(np.intp)
+
+
+def _polar(cut: Cut, rings: int) -> tuple[Labels, Labels]:
+    """Taillard, section 3. A first partition shares out the stops; a later one shares out the tours."""
+    plan, sectors = cut.plan, round(cut.count / rings)
+    tours = len(plan.sizes)
+    x, y = np.concatenate((centres(cut.instance, plan), layout(cut.instance)[plan.absent])).T
+    leading = np.arange(len(x)) < (tours if tours >= cut.count else len(x))
+    angles, radii = np.arctan2(y, x), np.hypot(x, y)
+    # The scan starts half-way between a random leader and the next.
+    ordered = np.sort(angles[leading])
+    borders = (ordered + np.append(ordered[1:], ordered[0] + math.tau)) / 2
+    sector_of = _runs_along((angles - cut.chance.choice(borders)) % math.tau, leading, sectors, 0)
+    labels = sector_of * rings
+    for sector in np.unique(sector_of) if rings > 1 else ():
+        inside = np.flatnonzero(sector_of == sector)
+        labels[inside] += _runs_along(radii[inside], leading[inside], rings, cut.chance.uniform(-0.4, 0.4))
+    return labels[:tours], labels[tours:]
+
+
+def arborescence(cut: Cut) -> tuple[Labels, Labels]:
+    """Taillard, section 4. A tour hangs in the tree at one of its stops, drawn anew for each cut."""
+    instance, plan = cut.instance, cut.plan
+    starts, loads = np.cumsum(plan.sizes) - plan.sizes, instance.tables.delivery[:, :1].sum(axis=1)
+    capacity = max((c for kind in instance.kinds for c in kind.vehicle.capacity[:1]), default=math.inf)
+    nodes = np.concatenate((plan.nodes, plan.absent))
+    if not (0 < capacity < math.inf and loads[nodes].sum() >= capacity * cut.count):
+        loads, capacity = np.ones(len(loads)), 1  # the load is not what fills these vehicles
+    anchors = np.concatenate((plan.nodes[starts + cut.chance.integers(plan.sizes)], plan.absent))
+    hung_at = np.concatenate((np.repeat(anchors[: len(starts)], plan.sizes), plan.absent))
+    weights = np.bincount(hung_at, loads[nodes], instance.problem.size)
+    limit = capacity * math.ceil(weights.sum() / cut.count / capacity)
+    labels = arborescence_of(instance, cut.parameters.mu).components(weights, limit)[anchors]
+    return labels[: len(starts)], labels[len(starts) :]
+
+
 PARTITIONS: dict[str, Callable[[Cut], tuple[Labels, Labels]]] = {
     "sweep": farthest_customer_sweep,
     "proximity": proximity,
+    "sectors": lambda cut: _polar(cut, 1),
+    "polar": lambda cut: _polar(cut, max(1, math.isqrt(cut.count // 2))),
+    "arborescence": arborescence,
 }
 
 
 def regions_of(name: str, cut: Cut) -> list[Tourplan]:
     """The plan's regions. Spare vehicles are dealt out evenly, in random order."""
-    if cut.count == 1:
+    if cut.count == 1 or not cut.plan.stop_count:
         return [cut.plan]
     tour_labels, absent_labels = PARTITIONS[name](cut)
     used, labels = np.unique(np.concatenate((tour_labels, absent_labels)), return_inverse=True)

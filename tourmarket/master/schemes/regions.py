@@ -20,7 +20,7 @@ from tourmarket.kernel.starts import STARTS
 from tourmarket.kernel.tourplan import Score, Tourplan
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.ledger import Region, Scored, checked, counted, scored, total
-from tourmarket.model.options import Options, choose
+from tourmarket.model.options import Options, choose, within
 
 _SHORTEST_TASK = 0.002
 _SECONDS_PER_WORKER = 0.008  # a wave lasts long enough for the master to serve all of its workers
@@ -33,10 +33,12 @@ class RegionParameters:
 
     start: str = "savings"
     partition: str = "sweep"
+    mu: float = 0.7  # of the arborescence
 
     def __post_init__(self) -> None:
         choose(self.start, "start", list(STARTS))
         choose(self.partition, "partition", list(PARTITIONS))
+        within(self.mu, "mu", 0, 1e6)
 
 
 class Turn(NamedTuple):
