@@ -89,7 +89,9 @@ class Block:
     def order(self, ids: Floats, first: int, count: int, what: str) -> Any:
         """The rows in the order of their ids, which must be `count` whole numbers from `first`."""
         last = first + count - 1
-        self.require((ids % 1 == 0) & (ids >= first) & (ids <= last), f"{what}s count from {first} to {last}")
+        self.require(
+            (ids == np.floor(ids)) & (ids >= first) & (ids <= last), f"{what}s count from {first} to {last}"
+        )
         order = np.argsort(ids, kind="stable")
         repeats = order[1:][np.diff(ids[order]) == 0]
         if len(repeats):

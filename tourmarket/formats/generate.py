@@ -57,7 +57,7 @@ def _clusters(stops: int, side: int, random: np.random.Generator) -> Floats:
     centres = random.uniform(0.1 * side, 0.9 * side, (count, 2))
     radii = random.uniform(0.06, 0.14, (count, 1)) * side / math.sqrt(count)
     member = random.integers(count, size=stops)
-    return np.clip(random.normal(centres[member], radii[member]), 0, side)
+    return np.asarray(random.normal(centres[member], radii[member]).clip(0, side))
 
 
 def _windows(points: Floats, side: int, service: int, random: np.random.Generator) -> Floats:
@@ -68,7 +68,7 @@ def _windows(points: Floats, side: int, service: int, random: np.random.Generato
     half = random.uniform(0.03, 0.1, len(points)) * horizon
     windows = np.clip(np.column_stack((middle - half, middle + half)), 0, horizon).round()
     windows[0] = 0, horizon
-    return windows
+    return np.asarray(windows)
 
 
 def _grid(k: int, q: int) -> str:

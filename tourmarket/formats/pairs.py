@@ -12,7 +12,7 @@ def paired_loads(block: Block, table: Floats, order: Any, first: int) -> dict[st
     """Shipments, and demands of unpaired stops, from rows of id, demand, its pickup, its delivery."""
     ids, demand, pickup, delivery = table.T
     links = table[:, 2:]
-    known = (links % 1 == 0) & (links >= 0) & (links < first + len(table))
+    known = (links == np.floor(links)) & (links >= 0) & (links < first + len(table))
     block.require(known, "the other end of the pair is not in the file; is it cut short?")
     block.require((pickup == 0) | (delivery == 0), "a stop cannot be both a pickup and a delivery")
     block.require(np.isfinite(demand), "the demand is infinite")

@@ -1,5 +1,6 @@
 """Reads problems and plans, telling the formats apart by their content."""
 
+import re
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
@@ -7,11 +8,12 @@ from typing import Any
 from tourmarket.formats import sol, solomon, vrplib
 from tourmarket.formats.rounding import warn_of_distortion
 from tourmarket.formats.settings import Settings
-from tourmarket.formats.text import FilePath, decode, load
+from tourmarket.formats.text import FilePath, content_of, decode, load, naming
 from tourmarket.model.errors import InputError
 from tourmarket.model.problem import Problem
 
 _HEAD = 20_000  # characters that decide the format
+_JSON = re.compile(r'\s*(\{|\[\s*[\[\]{"\d])')
 _SHEET_ONLY = ("fleet", "depot", "decimal", "sheet", "columns")
 
 
@@ -34,20 +36,51 @@ def parse(data: bytes, name: str, **options: Any) -> Problem:
 def read_routes(path: FilePath, problem: Problem) -> dict[int, list[int]]:
     """The nodes of each vehicle, from a .sol file or VROOM's output."""
     data, name = load(path)
-    return sol.parse(decode(data, name), name, problem)
+    text = decode(data, name)
+    if not _JSON.match(text):
+        return sol.parse(text, name, problem)
+    from tourmarket.formats import vroom
+
+    with naming(name):
+        return vroom.read_routes(vroom.load(text), problem)
 
 
 def _parse(data: bytes, name: str, settings: Settings) -> Problem:
-    text = decode(data, name, settings.encoding)
-    head = text.lstrip()[:_HEAD]
-    if not head:
-        raise InputError(f"{name} is empty")
-    for module in (vrplib, solomon):
-        if module.matches(head):
-            settings.refuse((*_SHEET_ONLY, "speed", "osrm"), f"{name}, which is a benchmark file")
-            problem = module.parse(text, name, PurePath(name).stem, settings.rounding)
-            return _with_fleet_options(problem, name, settings)
-    raise InputError(f"{name}: unknown format")
+    content = content_of(data, name, settings.encoding)
+    if isinstance(content, str):
+        head = content.lstrip()[:_HEAD]
+        if not head:
+            raise InputError(f"{name} is empty")
+        if _JSON.match(head):
+            return _request(content, name, settings)
+        for module in (vrplib, solomon):
+            if module.matches(head):
+                settings.refuse((*_SHEET_ONLY, "speed", "osrm"), f"{name}, which is a benchmark file")
+                problem = module.parse(content, name, PurePath(name).stem, settings.rounding)
+                return _with_fleet_options(problem, name, settings)
+    from tourmarket.formats import sheets
+
+    return sheets.parse(content, name, settings)
+
+
+def _request(text: str, name: str, settings: Settings) -> Problem:
+    from tourmarket.formats import vroom
+
+    settings.refuse((*_SHEET_ONLY, "vehicles", "capacity"), f"{name}, which is a VROOM request")
+    roads = None
+    if settings.osrm:
+        from tourmarket.formats import osrm
+
+        roads = osrm.roads(settings.osrm)
+    with naming(name):
+        problem = vroom.read_request(
+            vroom.load(text), name=PurePath(name).stem, roads=roads, speed=settings.speed
+        )
+    return (
+        replace(problem, rounding=settings.rounding)
+        if settings.rounding and not problem.profiles
+        else problem
+    )
 
 
 def _with_fleet_options(problem: Problem, name: str, settings: Settings) -> Problem:

@@ -14,7 +14,7 @@ class Settings:
     """The keyword arguments of `read` and `parse`; None leaves a choice to the file."""
 
     rounding: str | None = None
-    fleet: FilePath | None = None
+    fleet: FilePath | tuple[bytes, str] | None = None  # a file, or its content and name
     vehicles: int | None = None
     capacity: float | Sequence[float] | str | None = None
     depot: str | Sequence[float] | None = None

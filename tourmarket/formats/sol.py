@@ -2,14 +2,11 @@
 
 import re
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from tourmarket.formats.text import quoted
 from tourmarket.model.errors import InputError
+from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
-
-if TYPE_CHECKING:
-    from tourmarket.model.plan import Plan
 
 _ROUTE = re.compile(r"(?i)route\s*#?\s*(\d{1,9})\s*:(.*)")
 _REMARK = re.compile(r"(?i)#|(?!route\s*#?\s*\d|route\s*#|route$)[^\W\d]")
@@ -20,7 +17,7 @@ def _uniform(problem: Problem) -> bool:
     return all(replace(vehicle, count=1) == first for vehicle in problem.vehicles[1:])
 
 
-def render(plan: "Plan") -> str:
+def render(plan: Plan) -> str:
     routes = {route.vehicle: route.stops for route in plan.routes}
     if _uniform(plan.problem):
         routes = dict(enumerate(routes.values()))

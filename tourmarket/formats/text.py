@@ -2,14 +2,22 @@
 
 import codecs
 import os
+import re
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from tourmarket.model.errors import InputError, InputWarning
 
 FilePath = str | os.PathLike[str]
 
+_WORKBOOK = b"PK\x03\x04"  # how a zip archive begins
+_OTHER_FILES = {
+    b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook; save it as plain .xlsx or CSV",
+    b"\x1f\x8b": "compressed; unpack it first",
+}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -17,11 +25,21 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_SIGNS = "€°\xa0\u2013\u2014\u2018\u2019\u201c\u201d"  # usual in Western text besides letters
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "big5", "cp949"]
 
 
 def notice(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@contextmanager
+def naming(source: str) -> Iterator[None]:
+    """Puts the file's name before the errors of code that does not know it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 def quoted(value: object) -> str:
@@ -58,6 +76,14 @@ def save(path: FilePath, content: str | bytes) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def content_of(data: bytes, name: str, encoding: str | None) -> str | bytes:
+    """Text, or the bytes of a workbook."""
+    for start, kind in _OTHER_FILES.items():
+        if data.startswith(start):
+            raise InputError(f"{name} is {kind}")
+    return data if data.startswith(_WORKBOOK) else decode(data, name, encoding)
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
@@ -107,17 +133,16 @@ def _code_page(data: bytes) -> str:
     """Western European, unless another code page makes clearly better sense of the words."""
     from charset_normalizer import from_bytes
 
-    words = data[:1_000_000].translate(bytes.maketrans(b",;\t", b"   ")).split()
-    sample = b" ".join([word for word in words if not word.isascii()][:2000])
+    cells = re.split(rb"[,;\t\r\n]+", data[:1_000_000])
+    sample = b" ".join([cell for cell in cells if not cell.isascii()][:2000])
     guesses = [guess for guess in from_bytes(sample, cp_isolation=_CODE_PAGES) if _fits(data, guess.encoding)]
-    accents_only = sum(byte > 127 for byte in sample) < 0.4 * len(sample)
+    accents_only = sum(byte > 127 for byte in sample) < 0.35 * len(sample) and not re.search(
+        rb"[\x80-\xff]{5}", sample
+    )
     western = _fits(data, "cp1252")
     if accents_only:
         guesses = [guess for guess in guesses if guess.encoding in _CODE_PAGES[:2]]
-        letters = western and all(
-            c.isalpha() or c in "€–—‘’“”°\xa0" for c in sample.decode("cp1252") if c > "~"
-        )
-        if letters:
+        if western and all(c.isascii() or c.isalpha() or c in _SIGNS for c in sample.decode("cp1252")):
             return "cp1252"
     if guesses:
         return guesses[0].encoding

@@ -5,15 +5,12 @@ import os
 from collections.abc import Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from tourmarket.formats import sol
 from tourmarket.formats.text import FilePath, save
 from tourmarket.model.errors import InputError
+from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
-
-if TYPE_CHECKING:
-    from tourmarket.model.plan import Plan
 
 SUFFIXES = (".sol", ".json", ".csv", ".xlsx", ".geojson", ".html")
 Shapes = Mapping[int, Sequence[tuple[float, float]]]
@@ -31,23 +28,42 @@ def check_suffix(path: FilePath, problem: Problem | None = None) -> str:
         raise InputError(f"{path}: cannot be written: there is no folder {path.parent}")
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         raise InputError(f"{path}: cannot be written: permission denied")
-    if suffix == ".geojson" and problem is not None and problem.coordinates is None:
-        raise InputError(f"{path}: GeoJSON needs coordinates, and this problem has only a matrix")
+    if problem is not None:
+        _check_content(problem, suffix)
     return suffix
 
 
-def write(plan: "Plan", path: FilePath, shapes: Shapes | None = None) -> None:
+def _check_content(problem: Problem, suffix: str) -> None:
+    if suffix == ".geojson" and problem.coordinates is None:
+        raise InputError("GeoJSON needs coordinates, and this problem has only a matrix")
+
+
+def write(plan: Plan, path: FilePath, shapes: Shapes | None = None) -> None:
     """`shapes` gives a vehicle's way along the roads, as longitudes and latitudes."""
-    save(path, render(plan, check_suffix(path, plan.problem), shapes))
+    save(path, render(plan, check_suffix(path), shapes))
 
 
-def render(plan: "Plan", suffix: str, shapes: Shapes | None = None) -> str | bytes:
+def render(plan: Plan, suffix: str, shapes: Shapes | None = None) -> str | bytes:
     """The content of an output file."""
+    _check_content(plan.problem, suffix)
     if suffix == ".sol":
         return sol.render(plan)
-    roads = {"shapes": shapes} if shapes else {}
     if suffix == ".json":
-        return json.dumps(import_module("tourmarket.formats.vroom").response(plan, **roads)) + "\n"
+        from tourmarket.formats import vroom
+
+        return json.dumps(vroom.response(plan, shapes=shapes)) + "\n"
+    if suffix == ".csv":
+        from tourmarket.formats import csvplan
+
+        return csvplan.render(plan)
+    if suffix == ".xlsx":
+        from tourmarket.formats import workbook
+
+        return workbook.render(plan)
+    if suffix == ".geojson":
+        from tourmarket.formats import geojson
+
+        return geojson.render(plan, shapes or {})
     # The report lies in a layer above this one.
-    page: str = import_module("tourmarket.web.report").render(plan, **roads)
+    page: str = import_module("tourmarket.web.report").render(plan, shapes=shapes)
     return page

@@ -2,7 +2,7 @@
 
 import re
 
-from tourmarket.formats.text import notice
+from tourmarket.formats.text import naming, notice
 from tourmarket.formats.vrplib.document import Document
 from tourmarket.formats.vrplib.fleet import read_fleet
 from tourmarket.formats.vrplib.stops import read_stops
@@ -44,10 +44,8 @@ def parse(text: str, source: str, name: str, rounding: str | None) -> Problem:
     _require_sections(document, kind)
     if title and title.rows:
         name = title.rows[0].strip()
-    try:
+    with naming(source):
         return Problem(name=name, vehicles=vehicles, **travel, **stops)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
 
 
 def _require_sections(document: Document, kind: str) -> None:
