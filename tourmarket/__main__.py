@@ -1,0 +1,3 @@
+from tourmarket.cli import main
+
+main()
