@@ -34,7 +34,7 @@ def admit(errands: Errands, store: Store, job_id: str, options_document: bytes, 
     if len(problem.stops) > limits.STOPS:
         raise InputError(f"a master takes {limits.STOPS:,} stops in a job, not {len(problem.stops):,}")
     if options.initial is not None:
-        Plan(problem, options.initial)  # refuses unknown vehicles and nodes
+        Plan(problem, options.initial)  # refuses what is not lists of numbers
     past = new_job(job_id, problem, options, time.time())
     job = past.status if past.status.ended else _prepared(past, problem, options, document)
     if shutil.disk_usage(store.folder).free < len(document) + _RESERVE_BYTES:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 Routes = dict[int, list[int]]
 
 _HISTORY_POINTS = 400
+_SHORTEST_LIMIT = 1e-3  # schemes divide by it
 
 
 class Snapshot(NamedTuple):
@@ -59,12 +60,13 @@ class Job:
     ) -> None:
         self.id, self.past, self.scheme, self.document = past.status.id, past, scheme, document
         self.token = os.urandom(8).hex()
-        self.limit = math.inf if past.status.time_limit is None else max(past.status.time_limit, 1e-3)
+        self.limit = math.inf if past.status.time_limit is None else past.status.time_limit
         self.state, self.message = "queued", ""
         self.repeatable = repeatable
         self.fixed_share: int | None = None  # what a repeatable job's scheme is told, whoever comes or goes
         self.quorum_until = -math.inf  # until then, the start waits for all of the fixed share
         self.started: float | None = None
+        self.deadline = math.inf  # shortens the limit by however late the job starts
         self.ending: str | None = None  # the state that it takes once the last answers are in
         self.stop_at = self.end_at = math.inf
 
@@ -79,6 +81,7 @@ class Job:
         self._counted_at = 0.0
         self._seconds = past.status.seconds
         self._routes_of, self._routes, self.score = routes_of, past.routes, past.score
+        self._improved = False
         self._history, self._improvements = list(past.history), past.status.improvements
 
     @property
@@ -90,6 +93,7 @@ class Job:
 
     def start(self, now: float) -> None:
         self.state, self.started, self._counted_at = "running", now - self._seconds, now
+        self.limit = max(min(self.limit, self.deadline - now), _SHORTEST_LIMIT)
         if self.repeatable and self.fixed_share is None:
             self.fixed_share = len(self.seats)
 
@@ -108,10 +112,11 @@ class Job:
             self._counted_at = now
 
     def note_best(self, now: float) -> None:
-        score, plan = self.scheme.score, self.scheme.best
-        if score is None or plan is None or (self.score is not None and not score.beats(self.score)):
+        """Leaves the scheme's plan alone, which may take time to put together."""
+        score = self.scheme.score
+        if score is None or (self.score is not None and not score.beats(self.score)):
             return
-        self.score, self._routes = score, partial(self._routes_of, plan)
+        self.score, self._improved = score, True
         self._improvements += 1
         seconds, history = self.clock(now), self._history
         # The newest point stands in for its predecessor while the two lie close, so the curve stays even.
@@ -127,6 +132,7 @@ class Job:
             message = "waiting for a worker"
         return self.past.status._replace(
             state=self.state,
+            time_limit=None if self.limit == math.inf else self.limit,
             seconds=self.clock(now),
             workers=len(self.seats),
             value=None if self.score is None else float(self.score.cost),
@@ -137,6 +143,8 @@ class Job:
 
     def snapshot(self, now: float) -> Snapshot:
         self.count_workers(now)
+        if self._improved and (plan := self.scheme.best) is not None:
+            self._routes, self._improved = partial(self._routes_of, plan), False
         statistics = dict(self.scheme.statistics())
         before = self.past.statistics or {}
         statistics.update(

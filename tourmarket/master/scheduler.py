@@ -31,6 +31,7 @@ class Scheduler:
     def __init__(
         self,
         log: Callable[[str], None],
+        warn: Callable[[str], None],
         *,
         lease: float = LEASE_SECONDS,
         grace: float = 0.5,
@@ -41,7 +42,8 @@ class Scheduler:
         self.outbox: deque[tuple[bytes, wire.Message]] = deque()
         self.ended: deque[Job] = deque()
         self.alarm = -math.inf
-        self._log, self._lease, self._grace, self._own_workers = log, lease, grace, own_workers
+        self._log, self._warn = log, warn
+        self._lease, self._grace, self._own_workers = lease, grace, own_workers
         self._numbers = count(1)
         self._now = 0.0
         self._swept = -math.inf
@@ -173,7 +175,7 @@ class Scheduler:
 
     def _drop(self, worker: Worker, reason: str, *, blame: bool) -> None:
         del self.workers[worker.peer]
-        self._log(f"worker {worker.name} left: {reason}")
+        (self._warn if blame and worker.lease else self._log)(f"worker {worker.name} left: {reason}")
         lease, worker.lease = worker.lease, None
         if lease:
             lease.job.searching.discard(worker)
@@ -343,7 +345,7 @@ class Scheduler:
         except Exception as error:
             import traceback
 
-            self._log(traceback.format_exc())
+            self._warn(traceback.format_exc())
             self._end(job, "failed", f"internal error in the scheme: {error!r}")
             return None
 

@@ -18,7 +18,8 @@ from tourmarket.model.errors import InputError
 from tourmarket.proto import limits
 from tourmarket.proto.endpoints import checked_endpoint, is_local
 
-_log = logging.getLogger("tourmarket.master").info
+_logger = logging.getLogger("tourmarket.master")
+_log = _logger.info
 
 
 class Service:
@@ -47,10 +48,10 @@ class Service:
             resources.callback(errands.close)
             context = zmq.Context()
             resources.callback(context.destroy)
-            scheduler = Scheduler(_log, lease=lease)
+            scheduler = Scheduler(_log, _logger.warning, lease=lease)
             self.loop = loop = Loop(context, scheduler, endpoint)
             if keys:
-                loop.doorman = Doorman(context, keys, _log)
+                loop.doorman = Doorman(context, keys, _logger.warning)
                 loop.doorman.guard(loop.socket)
                 loop.watch(loop.doorman.socket, loop.doorman.answer_handshake)
             self._ledger = Ledger(scheduler, store, errands, _log)

@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+MOST_PROCESSES = 1024
 EXIT_REJECTED = 3  # the master will not have this worker, so a restart would not help
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 

@@ -1,0 +1,36 @@
+"""tourmarket check"""
+
+from typing import Any
+
+import click
+
+from tourmarket.cli.input_options import input_options
+from tourmarket.cli.options import config_option, objective_option
+from tourmarket.cli.progress import counted, summary
+
+
+@click.command()
+@click.argument("file")
+@click.argument("plan_file", metavar="PLAN")
+@objective_option
+@config_option
+@input_options
+@click.pass_context
+def check(context: click.Context, file: str, plan_file: str, objective: str | None, **given: Any) -> None:
+    """Judge PLAN, a .sol file or VROOM output, by the rules of FILE.
+
+    Prints the cost, and exits with 1 if the plan breaks a rule or leaves out a required stop.
+    """
+    from tourmarket.cli import files
+    from tourmarket.formats import reading, text, vroom
+    from tourmarket.model.plan import Plan
+
+    problem = files.read_source(file, given, json_errors=False).problem
+    data, name = text.load(plan_file)
+    plan = Plan(problem, reading.parse_routes(data, name, problem), objective=objective or "cost")
+    violations = [*plan.violations, *(vroom.audit(vroom.load(data), plan) if files.is_json(data) else ())]
+    faults = [f"{violation.cause}: {violation.message}" for violation in violations]
+    faults += [f"unassigned: {entry.message}" for entry in plan.unassigned if not problem.prizes[entry.stop]]
+    verdict = f"not valid: {counted(len(faults), 'broken rule')}" if faults else "valid"
+    click.echo("\n".join([*faults, summary(plan), verdict]))
+    context.exit(1 if faults else 0)

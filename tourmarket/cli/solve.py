@@ -1,0 +1,46 @@
+"""tourmarket solve"""
+
+import time
+from typing import Any
+
+import click
+
+from tourmarket.cli.input_options import input_options
+from tourmarket.cli.options import config_option, method_parameters, search_options
+from tourmarket.cli.progress import Progress, summary
+from tourmarket.worker.crew import MOST_PROCESSES, Crew, usable_cores
+
+_EXIT_SECONDS = 0.03
+
+
+@click.command()
+@click.argument("file")
+@search_options
+@click.option("--workers", type=click.IntRange(1, MOST_PROCESSES), metavar="N", help="Default: every usable core.")
+@config_option
+@input_options
+@click.pass_obj
+def solve(began: float | None, file: str, outputs: tuple[str, ...], quiet: bool, **given: Any) -> None:
+    """Solve FILE on this machine.
+
+    FILE is VRPLIB, TSPLIB, Solomon, Li & Lim, VROOM JSON, CSV or .xlsx; - is standard input. The time limit
+    covers the whole command. Ctrl-C writes the best plan so far.
+    """
+    began = began or time.monotonic()
+    with Crew((given["workers"] or usable_cores()) - 1) as crew:
+        # Imported only now, so that the crew starts up alongside.
+        from tourmarket.cli import files
+        from tourmarket.client import embedded, request
+
+        files.check_outputs(outputs)
+        source = files.read_source(file, given)
+        problem = source.problem
+        files.check_outputs(outputs, problem)
+        options = request.options_for(problem, request.search_settings({**given, "parameters": method_parameters()}))
+        kept_back = files.writing_seconds(source, outputs) + embedded.EVALUATION_SECONDS * problem.size + _EXIT_SECONDS
+        with Progress(quiet) as progress:
+            plan = embedded.search(problem, options, crew, began - kept_back, progress)
+    files.deliver(plan, source.suffix, outputs, given["osrm"])
+    files.warn_of_unassigned(plan)
+    if not quiet:
+        click.echo(summary(plan), err=True)

@@ -1,0 +1,199 @@
+"""The client of a running master."""
+
+import os
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from tourmarket.client.line import BusyError, Line, Talk, UnknownJobError
+from tourmarket.client.request import FilePath, Initial, checked_plan, options_for, search_settings
+from tourmarket.model.errors import InputError
+from tourmarket.model.options import within
+from tourmarket.model.plan import Plan
+from tourmarket.model.problem import Problem
+from tourmarket.proto import limits
+from tourmarket.proto import messages as wire
+from tourmarket.proto.codec import Bytes, MalformedError
+from tourmarket.proto.documents import DOCUMENTS, load
+from tourmarket.proto.endpoints import DEFAULT_ENDPOINT, checked_endpoint
+from tourmarket.proto.keys import Key, load_key
+from tourmarket.proto.messages import JobStatus, WorkerStatus
+
+__all__ = ["BusyError", "Client", "Job", "NoPlanError", "UnknownJobError"]
+
+_LONG_WAIT = 30.0
+
+
+class NoPlanError(InputError):
+    """The job has no plan yet, or ended before it had one."""
+
+
+class Job:
+    """A handle on a job in the master. The job lives on without it."""
+
+    def __init__(self, line: Line, job_id: str, problem: Problem | None = None) -> None:
+        self.id = job_id
+        self._line, self._problem = line, problem
+
+    def __repr__(self) -> str:
+        return f"<Job {self.id}>"
+
+    def status(self, wait: float = 0.0) -> JobStatus:
+        """Waits up to `wait` seconds, and a minute at most, for the job's end."""
+        within(wait, "wait", 0)
+        return self._status(wire.Watch(self.id, min(wait, 60.0)), patient=wait > 0)
+
+    def progress(self, interval: float = 0.25) -> Iterator[JobStatus]:
+        """The status now, every `interval` seconds from then on, and at the job's end."""
+        status = self._status(wire.Watch(self.id, 0), patient=True)
+        yield status
+        while not status.ended:
+            status = self.status(wait=interval)
+            yield status
+
+    def result(self, wait: bool = True) -> Plan:
+        """The final plan, or without `wait` the best so far. Waiting for a failed job raises RuntimeError."""
+        while wait and not self.status(_LONG_WAIT).ended:
+            pass
+        outcome = self._outcome(patient=wait)
+        status = JobStatus(**outcome.status)
+        if status.state == "failed" and (wait or outcome.routes is None):
+            raise RuntimeError(f"job {self.id} failed: {status.message}")
+        if outcome.routes is None:
+            why = "was cancelled before it had a plan" if status.ended else "has no plan yet"
+            raise NoPlanError(f"job {self.id} {why}" + (f": it is {status.message}" if status.message else ""))
+        return checked_plan(self._fetched_problem(patient=wait), outcome)
+
+    def routes(self) -> dict[int, list[int]] | None:
+        """The best routes so far by vehicle number, without the cost of fetching or evaluating anything."""
+        return self._outcome(patient=False).routes
+
+    def problem(self) -> Problem:
+        return self._fetched_problem(patient=False)
+
+    def cancel(self) -> JobStatus:
+        """Ends the search. The job keeps its best plan."""
+        return self._status(wire.Cancel(self.id), patient=False)
+
+    def remove(self) -> None:
+        """Deletes an ended job, with its problem and its plan."""
+        self._line.converse(lambda talk: talk.ask(wire.Remove(self.id), wire.Removed))
+
+    def _status(self, request: wire.Watch | wire.Cancel, patient: bool) -> JobStatus:
+        return JobStatus(**self._line.converse(lambda talk: talk.ask(request, wire.Status), patient=patient).status)
+
+    def _outcome(self, patient: bool) -> wire.Outcome:
+        return self._line.converse(lambda talk: talk.ask(wire.Collect(self.id), wire.Outcome), patient=patient)
+
+    def _fetched_problem(self, patient: bool) -> Problem:
+        if self._problem is None:
+            self._problem = load(Problem, self._line.converse(self._download, patient=patient))
+        return self._problem
+
+    def _download(self, talk: Talk) -> Bytes:
+        part = talk.ask(wire.Fetch(self.id, 0), wire.Part)
+        document = np.empty(part.size, np.uint8)
+        while len(part.data):
+            end = part.offset + len(part.data)
+            document[part.offset : end] = part.data
+            if end == part.size:
+                return document
+            part = talk.ask(wire.Fetch(self.id, end), wire.Part)
+        raise RuntimeError(f"the master has only a part of the problem of job {self.id}")
+
+
+class Client:
+    """Talks to the master at `endpoint`. One client may serve many threads.
+
+    A master that does not answer within `timeout` seconds raises UnreachableError. Once it has answered,
+    `submit` and waiting calls give it `patience` seconds to come back, which carries them over a restart.
+    """
+
+    def __init__(
+        self,
+        endpoint: str = DEFAULT_ENDPOINT,
+        *,
+        keys: FilePath | Key | None = None,
+        timeout: float = 3.0,
+        patience: float = 600.0,
+    ) -> None:
+        key = keys if keys is None or isinstance(keys, Key) else load_key(keys, "client")
+        self._line = Line(checked_endpoint(endpoint), key, timeout, patience)
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._line.close()
+
+    def submit(
+        self,
+        problem: Problem,
+        *,
+        time_limit: float | None = None,
+        iterations: int | None = None,
+        seed: int | None = None,
+        method: str | None = None,
+        objective: str | None = None,
+        initial: Initial | None = None,
+        config: FilePath | None = None,
+        parameters: Mapping[str, Any] | None = None,
+    ) -> Job:
+        """Returns once the job is on the master's disk. Its time limit runs from its first worker on."""
+        options = options_for(problem, search_settings(locals()))
+        if len(problem.stops) > limits.STOPS:
+            raise InputError(f"a master takes {limits.STOPS:,} stops in a job, not {len(problem.stops):,}")
+        job_id = os.urandom(6).hex()
+
+        def upload(talk: Talk) -> None:
+            parts = _parts(pieces)
+            request: wire.FromClient = wire.Submit(job_id, size, DOCUMENTS.encode(options), next(parts))
+            while isinstance(talk.ask(request, (wire.More, wire.Status)), wire.More):
+                request = wire.Upload(next(parts))
+
+        try:
+            pieces = [np.frombuffer(piece, np.uint8) for piece in DOCUMENTS.pieces(problem)]
+            size = sum(map(len, pieces))
+            self._line.converse(upload, patient=True)
+        except MalformedError as error:
+            raise InputError(f"the job is too large: {error}") from error
+        return Job(self._line, job_id, problem)
+
+    def job(self, job_id: str) -> Job:
+        return Job(self._line, job_id)
+
+    def jobs(self, limit: int = 100) -> list[JobStatus]:
+        """The unfinished jobs, then the `limit` that ended last."""
+        return [JobStatus(**status) for status in self._survey(limit).jobs]
+
+    def workers(self) -> list[WorkerStatus]:
+        return [WorkerStatus(**status) for status in self._survey(0).workers]
+
+    def counts(self) -> dict[str, int]:
+        """The number of jobs in each state that has any."""
+        return self._survey(0).counts
+
+    def prune(self, older_than: float) -> int:
+        """Deletes the jobs that ended more than `older_than` seconds ago, and returns their number."""
+        within(older_than, "older_than", 0, 1e15)
+        return self._line.converse(lambda talk: talk.ask(wire.Prune(older_than), wire.Removed)).jobs
+
+    def _survey(self, ended: int) -> wire.Overview:
+        return self._line.converse(lambda talk: talk.ask(wire.Survey(ended), wire.Overview))
+
+
+def _parts(pieces: list[Bytes]) -> Iterator[Bytes]:
+    """Cuts the pieces into parts of equal size, without ever joining them all."""
+    held: list[Bytes] = []
+    room = limits.PART_BYTES
+    for piece in pieces:
+        while len(piece) > room:
+            yield np.concatenate([*held, piece[:room]])
+            held, piece, room = [], piece[room:], limits.PART_BYTES
+        held.append(piece)
+        room -= len(piece)
+    yield np.concatenate(held)

@@ -1,0 +1,64 @@
+"""Configuration files: options by their flag names, and a table of the method's parameters."""
+
+import os
+from typing import Any
+
+from tourmarket.model.errors import InputError
+
+VERSION = 1
+
+_NUMBER, _WHOLE, _TEXT, _FLAG = (float, int), (int,), (str,), (bool,)
+SEARCH_KEYS: dict[str, tuple[type, ...]] = {
+    "time_limit": _NUMBER,
+    "iterations": _WHOLE,
+    "seed": _WHOLE,
+    "method": _TEXT,
+    "objective": _TEXT,
+    "initial": _TEXT,
+    "workers": _WHOLE,
+    "parameters": (dict,),
+}
+READING_KEYS: dict[str, tuple[type, ...]] = {
+    **dict.fromkeys(("rounding", "fleet", "depot", "osrm", "encoding", "decimal", "sheet"), _TEXT),
+    "vehicles": _WHOLE,
+    "capacity": (*_NUMBER, str),
+    "speed": _NUMBER,
+    "columns": (list,),
+}
+KEYS: dict[str, tuple[type, ...]] = {
+    **SEARCH_KEYS,
+    **READING_KEYS,
+    **dict.fromkeys(("bind", "state", "connect", "keys", "http", "http_token"), _TEXT),
+    **dict.fromkeys(("hosts", "dask", "ssh", "remote_command"), _TEXT),
+    **dict.fromkeys(("processes", "max_jobs"), _WHOLE),
+    **dict.fromkeys(("quiet", "insecure"), _FLAG),
+    "lease": _NUMBER,
+}
+_KINDS = {float: "a number", int: "a whole number", str: "text", bool: "true or false", dict: "a table", list: "a list"}
+
+
+def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The file's options, with underscores for the dashes in their names."""
+    import tomllib
+    from difflib import get_close_matches
+
+    try:
+        with open(path, encoding="utf-8-sig") as file:
+            entries = tomllib.loads(file.read())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not TOML: {error}") from None
+    if (version := entries.pop("version", VERSION)) != VERSION:
+        raise InputError(f"{path}: version is {version!r}, and this release reads version {VERSION}")
+    options = {}
+    for key, value in entries.items():
+        name = key.replace("-", "_")
+        if name not in KEYS:
+            close = get_close_matches(name, KEYS, 1, 0.7)
+            hint = f"did you mean {close[0].replace('_', '-')!r}?" if close else "a method's go under [parameters]"
+            raise InputError(f"{path}: unknown key {key!r}; {hint}")
+        if type(value) not in KEYS[name]:
+            raise InputError(f"{path}: {key} must be {_KINDS[KEYS[name][0]]}, not {value!r}")
+        options[name] = value
+    return options

@@ -1,0 +1,86 @@
+"""What `solve` and `submit` share: from a caller's arguments to options, and from an outcome to a plan."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from tourmarket.client.config import READING_KEYS, SEARCH_KEYS, read_config
+from tourmarket.model.errors import InputError, InputWarning
+from tourmarket.model.options import Options
+from tourmarket.model.plan import Plan
+from tourmarket.model.problem import Problem
+from tourmarket.proto.messages import Outcome
+
+FilePath = str | os.PathLike[str]
+Initial = Plan | Mapping[int, Iterable[int]] | Iterable[Iterable[int]] | FilePath
+
+_RULES_NAMED = 3
+
+
+def search_settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a call's arguments that steer the search, over those of its configuration file."""
+    config = arguments.get("config")
+    stored = {} if config is None else read_config(config)
+    if unused := stored.keys() & READING_KEYS.keys():
+        text = f"{config}: {', '.join(sorted(unused))} had no effect, since the problem was read already"
+        warnings.warn(text, InputWarning, stacklevel=3)
+    settings = {name: value for name, value in stored.items() if name in SEARCH_KEYS}
+    for name in SEARCH_KEYS:
+        value = arguments.get(name)
+        if name == "parameters" and value is not None:
+            if not isinstance(value, Mapping):
+                raise InputError(f"parameters must be a dictionary, not {value!r}")
+            settings[name] = {**settings.get(name, {}), **{key: _plain(entry) for key, entry in value.items()}}
+        elif value is not None:
+            settings[name] = _plain(value)
+    return settings
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def options_for(problem: Problem, settings: Mapping[str, Any]) -> Options:
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem must be a Problem, not a {type(problem).__name__}; read() makes one of a file")
+    chosen = {name: value for name, value in settings.items() if name != "workers"}
+    if "initial" in chosen:
+        chosen["initial"] = _starting_routes(problem, chosen["initial"])
+    elif any(vehicle.steps for vehicle in problem.vehicles):
+        numbers = np.cumsum([0, *(vehicle.count for vehicle in problem.vehicles)]).tolist()
+        _starting_routes(problem, {n: vehicle.steps for n, vehicle in zip(numbers, problem.vehicles, strict=False)})
+    return Options(**chosen)
+
+
+def _starting_routes(problem: Problem, initial: Initial) -> dict[int, list[int]]:
+    """Warns of the rules that the routes break. The kernel repairs them."""
+    if isinstance(initial, Plan):
+        initial = {route.vehicle: route.stops for route in initial.routes}
+    elif isinstance(initial, str | os.PathLike):
+        from tourmarket.formats.reading import read_routes
+
+        initial = read_routes(initial, problem)
+    plan = Plan(problem, initial)
+    if plan.violations:
+        rules = "; ".join(f"{fault.message} ({fault.cause})" for fault in plan.violations[:_RULES_NAMED])
+        more = len(plan.violations) - _RULES_NAMED
+        text = f"the starting plan breaks a rule and is repaired: {rules}" + (f"; {more} more" if more > 0 else "")
+        warnings.warn(text, InputWarning, stacklevel=4)
+    return {route.vehicle: list(route.stops) for route in plan.routes}
+
+
+def checked_plan(problem: Problem, outcome: Outcome) -> Plan:
+    """Every plan leaves through here, judged anew from the problem's own numbers."""
+    plan = Plan(
+        problem,
+        outcome.routes or {},
+        objective=outcome.status["objective"],
+        history=outcome.history,
+        statistics=outcome.statistics,
+    )
+    if plan.violations:
+        raise RuntimeError(f"the search made a plan that breaks a rule: {plan.violations[0].message}")
+    return plan
