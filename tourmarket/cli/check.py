@@ -22,13 +22,19 @@ def check(context: click.Context, file: str, plan_file: str, objective: str | No
     Prints the cost, and exits with 1 if the plan breaks a rule or leaves out a required stop.
     """
     from tourmarket.cli import files
-    from tourmarket.formats import reading, text, vroom
+    from tourmarket.formats import sol, text, vroom
     from tourmarket.model.plan import Plan
 
     problem = files.read_source(file, given, json_errors=False).problem
     data, name = text.load(plan_file)
-    plan = Plan(problem, reading.parse_routes(data, name, problem), objective=objective or "cost")
-    violations = [*plan.violations, *(vroom.audit(vroom.load(data), plan) if files.is_json(data) else ())]
+    stated = vroom.load(data) if files.is_json(data) else None
+    routes = (
+        sol.parse(text.decode(data, name), name, problem)
+        if stated is None
+        else vroom.read_routes(stated, problem)
+    )
+    plan = Plan(problem, routes, objective=objective or "cost")
+    violations = [*plan.violations, *(() if stated is None else vroom.audit(stated, plan))]
     faults = [f"{violation.cause}: {violation.message}" for violation in violations]
     faults += [f"unassigned: {entry.message}" for entry in plan.unassigned if not problem.prizes[entry.stop]]
     verdict = f"not valid: {counted(len(faults), 'broken rule')}" if faults else "valid"

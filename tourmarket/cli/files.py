@@ -49,20 +49,31 @@ def read_source(path: str, options: Mapping[str, Any], *, json_errors: bool = Tr
     return Source(problem, ".json" if is_json(data) else ".sol")
 
 
+def natural_suffix(problem: Problem) -> str:
+    """For a problem whose file is not at hand. Only VROOM requests leave hints for their writer."""
+    return ".json" if problem.output_hints else ".sol"
+
+
 def check_outputs(outputs: Sequence[str], problem: Problem | None = None) -> None:
     for path in outputs:
         writing.check_suffix(path, problem)
 
 
 def writing_seconds(source: Source, outputs: Sequence[str]) -> float:
-    costs = [_WRITING_SECONDS[PurePath(path).suffix.lower()] for path in outputs] or [_WRITING_SECONDS[source.suffix]]
+    costs = [_WRITING_SECONDS[PurePath(path).suffix.lower()] for path in outputs] or [
+        _WRITING_SECONDS[source.suffix]
+    ]
     return sum(fixed + each * source.problem.size for fixed, each in costs)
 
 
 def deliver(plan: Plan, suffix: str, outputs: Sequence[str], osrm: str | None = None) -> None:
     """Writes every output that can be written. If one cannot, the plan goes to standard output."""
     shapes = None
-    if osrm and {PurePath(path).suffix.lower() for path in outputs or ["a" + suffix]} - {".sol", ".csv", ".xlsx"}:
+    if osrm and {PurePath(path).suffix.lower() for path in outputs or ["a" + suffix]} - {
+        ".sol",
+        ".csv",
+        ".xlsx",
+    }:
         from tourmarket.formats.osrm import route_shapes
 
         shapes = route_shapes(plan, osrm)
@@ -87,5 +98,7 @@ def warn_of_unassigned(plan: Plan) -> None:
         lines = [f"{len(missing)} of {len(plan.problem.stops)} stops are not served"]
         lines += [f"  {entry.message} ({entry.reason})" for entry in missing[:_UNASSIGNED_LISTED]]
         if len(missing) > _UNASSIGNED_LISTED:
-            lines.append(f"  and {len(missing) - _UNASSIGNED_LISTED} more, which .json, .csv and .html outputs list")
+            lines.append(
+                f"  and {len(missing) - _UNASSIGNED_LISTED} more, which .json, .csv and .html outputs list"
+            )
         warnings.warn("\n".join(lines), InputWarning, stacklevel=1)

@@ -69,7 +69,9 @@ def _report(error: Exception, as_json: bool) -> int:
     return code
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
 @click.version_option(__version__, prog_name="tourmarket")
 def commands() -> None:
     """Plan vehicle routes, on this machine or on a cluster."""

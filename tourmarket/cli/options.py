@@ -8,6 +8,7 @@ import click
 from tourmarket.client.config import KEYS, read_config
 from tourmarket.model.options import METHODS, OBJECTIVES
 from tourmarket.proto.endpoints import DEFAULT_ENDPOINT, checked_endpoint, is_local
+from tourmarket.worker.crew import MOST_PROCESSES
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -56,12 +57,17 @@ output_option = click.option(
     metavar="OUT",
     help="A .sol, .json, .csv, .xlsx, .geojson or .html file. Repeatable. Default: standard output.",
 )
+processes_option = click.option(
+    "--processes", type=click.IntRange(1, MOST_PROCESSES), metavar="N", help="Default: every usable core."
+)
 objective_option = click.option(
     "--objective", type=click.Choice(OBJECTIVES), help="fleet is fewest vehicles, then cost. Default: cost."
 )
 search_options = _together(
     click.option("--time-limit", type=float, metavar="SECONDS", help="Default: it grows with the problem."),
-    click.option("--iterations", type=int, metavar="N", help="Equal seed and workers then give an equal plan."),
+    click.option(
+        "--iterations", type=int, metavar="N", help="Equal seed and workers then give an equal plan."
+    ),
     click.option("--seed", type=int, metavar="N", help="Default: 0."),
     click.option("--method", type=click.Choice(METHODS), help="Default: auto."),
     objective_option,
@@ -70,8 +76,12 @@ search_options = _together(
     quiet_option,
 )
 connection_options = _together(
-    click.option("--connect", default=DEFAULT_ENDPOINT, show_default=True, metavar="ENDPOINT", help="The master."),
-    click.option("--keys", metavar="DIR", help="A folder made by `tourmarket keys`, or one holder's part of it."),
+    click.option(
+        "--connect", default=DEFAULT_ENDPOINT, show_default=True, metavar="ENDPOINT", help="The master."
+    ),
+    click.option(
+        "--keys", metavar="DIR", help="A folder made by `tourmarket keys`, or one holder's part of it."
+    ),
     click.option("--insecure", is_flag=True, help="No warning about reaching another machine without keys."),
     config_option,
 )

@@ -16,7 +16,9 @@ _EXIT_SECONDS = 0.03
 @click.command()
 @click.argument("file")
 @search_options
-@click.option("--workers", type=click.IntRange(1, MOST_PROCESSES), metavar="N", help="Default: every usable core.")
+@click.option(
+    "--workers", type=click.IntRange(1, MOST_PROCESSES), metavar="N", help="Default: every usable core."
+)
 @config_option
 @input_options
 @click.pass_obj
@@ -36,8 +38,14 @@ def solve(began: float | None, file: str, outputs: tuple[str, ...], quiet: bool,
         source = files.read_source(file, given)
         problem = source.problem
         files.check_outputs(outputs, problem)
-        options = request.options_for(problem, request.search_settings({**given, "parameters": method_parameters()}))
-        kept_back = files.writing_seconds(source, outputs) + embedded.EVALUATION_SECONDS * problem.size + _EXIT_SECONDS
+        options = request.options_for(
+            problem, request.search_settings({**given, "parameters": method_parameters()})
+        )
+        kept_back = (
+            files.writing_seconds(source, outputs)
+            + embedded.EVALUATION_SECONDS * problem.size
+            + _EXIT_SECONDS
+        )
         with Progress(quiet) as progress:
             plan = embedded.search(problem, options, crew, began - kept_back, progress)
     files.deliver(plan, source.suffix, outputs, given["osrm"])

@@ -62,7 +62,9 @@ class Job:
             raise RuntimeError(f"job {self.id} failed: {status.message}")
         if outcome.routes is None:
             why = "was cancelled before it had a plan" if status.ended else "has no plan yet"
-            raise NoPlanError(f"job {self.id} {why}" + (f": it is {status.message}" if status.message else ""))
+            raise NoPlanError(
+                f"job {self.id} {why}" + (f": it is {status.message}" if status.message else "")
+            )
         return checked_plan(self._fetched_problem(patient=wait), outcome)
 
     def routes(self) -> dict[int, list[int]] | None:
@@ -81,10 +83,14 @@ class Job:
         self._line.converse(lambda talk: talk.ask(wire.Remove(self.id), wire.Removed))
 
     def _status(self, request: wire.Watch | wire.Cancel, patient: bool) -> JobStatus:
-        return JobStatus(**self._line.converse(lambda talk: talk.ask(request, wire.Status), patient=patient).status)
+        return JobStatus(
+            **self._line.converse(lambda talk: talk.ask(request, wire.Status), patient=patient).status
+        )
 
     def _outcome(self, patient: bool) -> wire.Outcome:
-        return self._line.converse(lambda talk: talk.ask(wire.Collect(self.id), wire.Outcome), patient=patient)
+        return self._line.converse(
+            lambda talk: talk.ask(wire.Collect(self.id), wire.Outcome), patient=patient
+        )
 
     def _fetched_problem(self, patient: bool) -> Problem:
         if self._problem is None:

@@ -34,7 +34,14 @@ KEYS: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("quiet", "insecure"), _FLAG),
     "lease": _NUMBER,
 }
-_KINDS = {float: "a number", int: "a whole number", str: "text", bool: "true or false", dict: "a table", list: "a list"}
+_KINDS = {
+    float: "a number",
+    int: "a whole number",
+    str: "text",
+    bool: "true or false",
+    dict: "a table",
+    list: "a list",
+}
 
 
 def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -56,7 +63,11 @@ def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
         name = key.replace("-", "_")
         if name not in KEYS:
             close = get_close_matches(name, KEYS, 1, 0.7)
-            hint = f"did you mean {close[0].replace('_', '-')!r}?" if close else "a method's go under [parameters]"
+            hint = (
+                f"did you mean {close[0].replace('_', '-')!r}?"
+                if close
+                else "a method's go under [parameters]"
+            )
             raise InputError(f"{path}: unknown key {key!r}; {hint}")
         if type(value) not in KEYS[name]:
             raise InputError(f"{path}: {key} must be {_KINDS[KEYS[name][0]]}, not {value!r}")

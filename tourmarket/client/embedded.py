@@ -95,7 +95,9 @@ def search(problem: Problem, options: Options, crew: Crew, began: float, progres
         instance, scheme = methods.prepare(problem, options)
         resources.enter_context(_own_worker(context, token, instance))
         resources.callback(crew.close)
-        job = Job(past, scheme, partial(routes_of, instance), document, repeatable=options.iterations is not None)
+        job = Job(
+            past, scheme, partial(routes_of, instance), document, repeatable=options.iterations is not None
+        )
         job.token = token
         if options.time_limit is not None:
             job.deadline = began + options.time_limit
@@ -165,7 +167,11 @@ def _interrupts() -> Iterator[list[int]]:
         caught.append(number)
 
     ours = threading.current_thread() is threading.main_thread()
-    taken = [n for n in (signal.SIGINT, signal.SIGTERM) if ours and signal.getsignal(n) is signal.default_int_handler]
+    taken = [
+        n
+        for n in (signal.SIGINT, signal.SIGTERM)
+        if ours and signal.getsignal(n) is signal.default_int_handler
+    ]
     for number in taken:
         signal.signal(number, catch)
     try:

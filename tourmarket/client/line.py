@@ -62,13 +62,17 @@ class Talk:
             try:
                 answer, _ = link.wait(left)
             except VersionError as error:
-                raise RejectedError(f"the master at {link.endpoint} is of another release: {error}") from error
+                raise RejectedError(
+                    f"the master at {link.endpoint} is of another release: {error}"
+                ) from error
             if isinstance(answer, expected):
                 return answer
             if isinstance(answer, wire.Refused):
                 raise _REFUSALS.get(answer.code, RuntimeError)(answer.reason)
             if answer is not None:
-                raise RuntimeError(f"the master answered {type(request).__name__} with {type(answer).__name__}")
+                raise RuntimeError(
+                    f"the master answered {type(request).__name__} with {type(answer).__name__}"
+                )
         raise _BrokenError
 
 

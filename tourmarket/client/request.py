@@ -33,7 +33,10 @@ def search_settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
         if name == "parameters" and value is not None:
             if not isinstance(value, Mapping):
                 raise InputError(f"parameters must be a dictionary, not {value!r}")
-            settings[name] = {**settings.get(name, {}), **{key: _plain(entry) for key, entry in value.items()}}
+            settings[name] = {
+                **settings.get(name, {}),
+                **{key: _plain(entry) for key, entry in value.items()},
+            }
         elif value is not None:
             settings[name] = _plain(value)
     return settings
@@ -45,13 +48,17 @@ def _plain(value: Any) -> Any:
 
 def options_for(problem: Problem, settings: Mapping[str, Any]) -> Options:
     if not isinstance(problem, Problem):
-        raise InputError(f"problem must be a Problem, not a {type(problem).__name__}; read() makes one of a file")
+        raise InputError(
+            f"problem must be a Problem, not a {type(problem).__name__}; read() makes one of a file"
+        )
     chosen = {name: value for name, value in settings.items() if name != "workers"}
     if "initial" in chosen:
         chosen["initial"] = _starting_routes(problem, chosen["initial"])
     elif any(vehicle.steps for vehicle in problem.vehicles):
         numbers = np.cumsum([0, *(vehicle.count for vehicle in problem.vehicles)]).tolist()
-        _starting_routes(problem, {n: vehicle.steps for n, vehicle in zip(numbers, problem.vehicles, strict=False)})
+        _starting_routes(
+            problem, {n: vehicle.steps for n, vehicle in zip(numbers, problem.vehicles, strict=False)}
+        )
     return Options(**chosen)
 
 
@@ -67,7 +74,9 @@ def _starting_routes(problem: Problem, initial: Initial) -> dict[int, list[int]]
     if plan.violations:
         rules = "; ".join(f"{fault.message} ({fault.cause})" for fault in plan.violations[:_RULES_NAMED])
         more = len(plan.violations) - _RULES_NAMED
-        text = f"the starting plan breaks a rule and is repaired: {rules}" + (f"; {more} more" if more > 0 else "")
+        text = f"the starting plan breaks a rule and is repaired: {rules}" + (
+            f"; {more} more" if more > 0 else ""
+        )
         warnings.warn(text, InputWarning, stacklevel=4)
     return {route.vehicle: list(route.stops) for route in plan.routes}
 

@@ -92,7 +92,9 @@ class Desk:
             reason = f"a master takes {limits.PROBLEM_BYTES:,} bytes in a problem, not {request.size:,}"
             self._send(peer, wire.Refused("input", reason))
         elif len(sizes) + len(self._ledger.resuming) >= self._max_jobs:
-            self._send(peer, wire.Refused("busy", f"the master has its limit of {self._max_jobs} unfinished jobs"))
+            self._send(
+                peer, wire.Refused("busy", f"the master has its limit of {self._max_jobs} unfinished jobs")
+            )
         elif sum(sizes) + request.size > limits.UNFINISHED_BYTES:
             reason = f"the master's unfinished jobs may have {limits.UNFINISHED_BYTES:,} bytes in all"
             self._send(peer, wire.Refused("busy", reason))
@@ -126,7 +128,9 @@ class Desk:
             self._send(peer, wire.More(upload.filled))
         elif not self._repeats(peer, job_id):
             self._admitting[job_id] = upload.filled, [peer]
-            self._ledger.submit(job_id, upload.request.options, upload.document, partial(self._admitted, job_id))
+            self._ledger.submit(
+                job_id, upload.request.options, upload.document, partial(self._admitted, job_id)
+            )
 
     def _admitted(self, job_id: str, verdict: Future[wire.JobStatus]) -> None:
         error = verdict.exception()

@@ -56,7 +56,11 @@ class Doorman:
             holder = None
         if holder is None:
             return "this key is not allowed any more"
-        return None if holder[0] == role else f"the key {holder[1]!r} is a {holder[0]}'s and cannot act as a {role}"
+        return (
+            None
+            if holder[0] == role
+            else f"the key {holder[1]!r} is a {holder[0]}'s and cannot act as a {role}"
+        )
 
     def _holder(self, public: str, max_age: float) -> tuple[str, str] | None:
         if time.monotonic() - self._read_at >= max_age:

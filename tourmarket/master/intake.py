@@ -26,7 +26,9 @@ from tourmarket.proto.messages import JobStatus, part_of
 _RESERVE_BYTES = 16 * limits.MIB  # new jobs leave this much of the disk for the plans of running ones
 
 
-def admit(errands: Errands, store: Store, job_id: str, options_document: bytes, document: Bytes) -> Job | JobStatus:
+def admit(
+    errands: Errands, store: Store, job_id: str, options_document: bytes, document: Bytes
+) -> Job | JobStatus:
     """The job, checked and on disk; or its status, if it needs no search or was submitted before."""
     if known := errands.on_disk(store.status, job_id):
         return known
@@ -69,4 +71,6 @@ def resume(errands: Errands, store: Store, status: JobStatus) -> Job:
 
 def _prepared(past: Snapshot, problem: Problem, options: Options, document: Bytes) -> Job:
     instance, scheme = methods.prepare(problem, options)
-    return Job(past, scheme, partial(routes_of, instance), document, repeatable=options.iterations is not None)
+    return Job(
+        past, scheme, partial(routes_of, instance), document, repeatable=options.iterations is not None
+    )

@@ -20,7 +20,9 @@ CHECKPOINT_SECONDS = 0.75
 class Ledger:
     """Only unfinished jobs stay in memory, and ended ones until the disk has taken them."""
 
-    def __init__(self, scheduler: Scheduler, store: Store, errands: Errands, log: Callable[[str], None]) -> None:
+    def __init__(
+        self, scheduler: Scheduler, store: Store, errands: Errands, log: Callable[[str], None]
+    ) -> None:
         self.scheduler, self.store, self.errands = scheduler, store, errands
         self.on_end: Callable[[JobStatus], None] = lambda status: None
         self.resuming: dict[str, JobStatus] = {}
@@ -48,7 +50,9 @@ class Ledger:
                 del self.resuming[status.id]
                 self.on_end(failed)
 
-            self.errands.start(self.errands.disk, partial(self.store.save, [(Snapshot(failed), False)]), forget)
+            self.errands.start(
+                self.errands.disk, partial(self.store.save, [(Snapshot(failed), False)]), forget
+            )
             return
         del self.resuming[status.id]
         self._log(f"job {status.id} resumed at {status.seconds:.1f} s")
@@ -57,7 +61,9 @@ class Ledger:
             self._cancelled.remove(status.id)
             self.cancel(status.id)
 
-    def submit(self, job_id: str, options: bytes, document: Bytes, then: Callable[[Future[JobStatus]], None]) -> None:
+    def submit(
+        self, job_id: str, options: bytes, document: Bytes, then: Callable[[Future[JobStatus]], None]
+    ) -> None:
         def admitted(future: Future[Job | JobStatus]) -> None:
             verdict: Future[JobStatus] = Future()
             if error := future.exception():
@@ -114,7 +120,9 @@ class Ledger:
             self.due = now + CHECKPOINT_SECONDS
         if batch:
             self._saving = True
-            self.errands.start(self.errands.disk, partial(self.store.save, batch), partial(self._stored, batch))
+            self.errands.start(
+                self.errands.disk, partial(self.store.save, batch), partial(self._stored, batch)
+            )
 
     def save_all(self) -> None:
         self._take_ended()
@@ -135,7 +143,9 @@ class Ledger:
         for job in self.scheduler.jobs.values() if checkpoint else ():
             if job.state == "running":
                 snapshot = job.snapshot(now)
-                batch.append((snapshot, job.repeatable or snapshot.status.improvements != self._saved.get(job.id)))
+                batch.append(
+                    (snapshot, job.repeatable or snapshot.status.improvements != self._saved.get(job.id))
+                )
         return batch
 
     def _stored(self, batch: list[tuple[Snapshot, bool]], future: Future[None]) -> None:

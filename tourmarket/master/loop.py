@@ -79,12 +79,19 @@ class Loop:
                     raise MalformedError("a message is one frame")
                 self._route(peer, frame)
             except MalformedError as error:
-                self.send(peer, wire.Refused("version" if isinstance(error, VersionError) else "malformed", str(error)))
+                self.send(
+                    peer,
+                    wire.Refused("version" if isinstance(error, VersionError) else "malformed", str(error)),
+                )
             self._flush()
 
     def _route(self, peer: bytes, frame: zmq.Frame) -> None:
         message = wire.decode(frame.buffer)
-        role = "worker" if peer in self.scheduler.workers or not isinstance(message, wire.FromClient) else "client"
+        role = (
+            "worker"
+            if peer in self.scheduler.workers or not isinstance(message, wire.FromClient)
+            else "client"
+        )
         if self.doorman and (objection := self.doorman.objection(frame, role)):
             self.send(peer, wire.Refused("forbidden", objection))
             self.scheduler.lose(peer, objection, time.monotonic(), blame=False)

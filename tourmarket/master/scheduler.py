@@ -13,7 +13,6 @@ from tourmarket.master.seating import Lease, Worker, admitted, seating
 from tourmarket.proto import limits
 from tourmarket.proto import messages as wire
 
-LEASE_SECONDS = 5.0
 STRIKES = 3
 _BEATS_PER_LEASE = 8
 _OVERTIME = 0.02  # the last tasks are sized to end at the limit, so they get a moment before the stop
@@ -33,7 +32,7 @@ class Scheduler:
         log: Callable[[str], None],
         warn: Callable[[str], None],
         *,
-        lease: float = LEASE_SECONDS,
+        lease: float = limits.LEASE_SECONDS,
         grace: float = 0.5,
         own_workers: bool = False,
     ) -> None:
@@ -122,7 +121,9 @@ class Scheduler:
             case wire.Beat() if lease and message.computing == lease.task:
                 worker.due = min(lease.latest, max(worker.due, self._now + self._lease))
             case wire.Fetch() if lease and message.job == lease.job.id:
-                self.outbox.append((worker.peer, wire.part_of(message.job, lease.job.document, message.offset)))
+                self.outbox.append(
+                    (worker.peer, wire.part_of(message.job, lease.job.document, message.offset))
+                )
             case wire.Bye():
                 self._drop(worker, "it was stopped", blame=False)
 
@@ -336,7 +337,9 @@ class Scheduler:
         self.ended.append(job)
         self._reseat = True
         best = f", best {job.score.cost:.10g} with {job.score.vehicles} vehicles" if job.score else ""
-        self._log(f"job {job.id} {state} after {job.clock(self._now):.2f} s{best}{message and ': ' + message}")
+        self._log(
+            f"job {job.id} {state} after {job.clock(self._now):.2f} s{best}{message and ': ' + message}"
+        )
 
     def _tell(self, job: Job, method: Callable[..., Any], *arguments: Any) -> Any:
         """Calls a scheme's method. A fault in it fails that job alone."""

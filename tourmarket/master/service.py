@@ -12,7 +12,7 @@ from tourmarket.master.doorman import Doorman
 from tourmarket.master.errands import Errands
 from tourmarket.master.ledger import Ledger
 from tourmarket.master.loop import Loop
-from tourmarket.master.scheduler import LEASE_SECONDS, Scheduler
+from tourmarket.master.scheduler import Scheduler
 from tourmarket.master.store import Store
 from tourmarket.model.errors import InputError
 from tourmarket.proto import limits
@@ -33,7 +33,7 @@ class Service:
         keys: Path | None = None,
         insecure: bool = False,
         max_jobs: int = limits.UNFINISHED_JOBS,
-        lease: float = LEASE_SECONDS,
+        lease: float = limits.LEASE_SECONDS,
     ) -> None:
         endpoint = checked_endpoint(endpoint)
         if not (is_local(endpoint) or keys or insecure):

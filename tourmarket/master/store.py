@@ -53,7 +53,9 @@ class Store:
     def _open(self) -> None:
         (version,) = self._database.execute("PRAGMA user_version").fetchone()
         if version > SCHEMA_VERSION:
-            raise sqlite3.DatabaseError(f"its schema is version {version}; this release knows {SCHEMA_VERSION}")
+            raise sqlite3.DatabaseError(
+                f"its schema is version {version}; this release knows {SCHEMA_VERSION}"
+            )
         if not version:
             self._database.execute("PRAGMA auto_vacuum = FULL")  # removed jobs give their space back
             self._database.executescript(_SCHEMA)
@@ -139,7 +141,9 @@ class Store:
     def _remove(self, condition: str, value: object) -> int:
         with self._database as database:
             for table in ("parts", "plans", "options"):
-                database.execute(f"DELETE FROM {table} WHERE job IN (SELECT id FROM jobs WHERE {condition})", (value,))
+                database.execute(
+                    f"DELETE FROM {table} WHERE job IN (SELECT id FROM jobs WHERE {condition})", (value,)
+                )
             removed = database.execute(f"DELETE FROM jobs WHERE {condition}", (value,)).rowcount
         self._database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
         return removed

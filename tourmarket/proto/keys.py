@@ -65,7 +65,9 @@ def add(folder: Path, role: str, name: str) -> Path:
     if entry.exists() or name == "master":
         raise InputError(f"there is a key named {name} already")
     public, secret = _pair()
-    _write(folder / name / f"{role}.key", public=public, secret=secret, master=load_key(folder, "master").public)
+    _write(
+        folder / name / f"{role}.key", public=public, secret=secret, master=load_key(folder, "master").public
+    )
     _write(entry, public=public, role=role)
     return folder / name
 
@@ -95,7 +97,9 @@ def _pair() -> tuple[str, str]:
 def _write(path: Path, **entries: str) -> None:
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     with open(path, "w", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-        file.write(f"version = {_VERSION}\n" + "".join(f'{key} = "{text}"\n' for key, text in entries.items()))
+        file.write(
+            f"version = {_VERSION}\n" + "".join(f'{key} = "{text}"\n' for key, text in entries.items())
+        )
 
 
 def _read(path: Path, names: tuple[str, ...]) -> list[str]:

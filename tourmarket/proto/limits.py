@@ -1,4 +1,4 @@
-"""The sizes past which a master refuses at once."""
+"""The sizes past which a master refuses at once, and how long it waits for a worker."""
 
 MIB = 2**20
 
@@ -7,6 +7,7 @@ MESSAGE_HEAD_BYTES = 8 * MIB  # what is not arrays, and so grows when it is deco
 PART_BYTES = MIB  # problems travel in parts, between which other messages get through
 PROBLEM_BYTES = 2048 * MIB
 PROBLEM_HEAD_BYTES = 64 * MIB
+LEASE_SECONDS = 5.0
 STOPS = 200_000
 UNFINISHED_JOBS = 500
 UNFINISHED_BYTES = 8192 * MIB

@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 MOST_PROCESSES = 1024
@@ -42,7 +42,9 @@ def spawn(module: str, settings: dict[str, Any], stdout: int = subprocess.DEVNUL
     reading, writing = os.pipe()
     try:
         os.write(writing, json.dumps({**settings, "parent": os.getpid()}).encode() + b"\n")
-        child = subprocess.Popen([sys.executable, "-P", "-m", module], stdin=reading, stdout=stdout, env=environment)
+        child = subprocess.Popen(
+            [sys.executable, "-P", "-m", module], stdin=reading, stdout=stdout, env=environment
+        )
         child.stdin = open(writing, "wb")  # noqa: SIM115
     except BaseException:
         os.close(writing)
@@ -78,11 +80,11 @@ class Crew:
     Without an endpoint they connect to a socket in that folder, and keep quiet.
     """
 
-    def __init__(self, size: int, endpoint: str | None = None, keys: str | None = None) -> None:
+    def __init__(self, size: int, endpoint: str | None = None, key: Sequence[str] | None = None) -> None:
         self.size = size
         self.folder = private_folder() if size else None
         self.endpoint = endpoint or f"ipc://{self.folder}/master"
-        self._settings = {"endpoint": self.endpoint, "keys": keys, "folder": self.folder, "quiet": not endpoint}
+        self._settings = {"endpoint": self.endpoint, "key": key, "folder": self.folder, "quiet": not endpoint}
         # Containers have equal process ids, and may have equal host names.
         self._name = f"{os.uname().nodename}:{os.getpid()}-{os.urandom(2).hex()}"
         self._children: dict[int, subprocess.Popen[bytes]] = {}

@@ -23,14 +23,11 @@ def _log(name: str, text: str) -> None:
 def main() -> None:
     settings = json.loads(sys.stdin.readline())
     log = partial(_log, settings["name"])
-    key = None
-    if settings["keys"]:
-        from tourmarket.proto.keys import load_key
-
-        key = load_key(settings["keys"], "worker")
     context = zmq.Context()
-    link = Link(context, settings["endpoint"], key)
-    worker = Worker(link, settings["name"], Shelf(settings["folder"]), (lambda _: None) if settings["quiet"] else log)
+    link = Link(context, settings["endpoint"], settings["key"])
+    worker = Worker(
+        link, settings["name"], Shelf(settings["folder"]), (lambda _: None) if settings["quiet"] else log
+    )
     signal.signal(signal.SIGTERM, lambda *_: worker.leave())
     code = 0
     try:

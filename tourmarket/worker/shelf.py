@@ -38,7 +38,9 @@ class Shelf:
         instance = self._instances.get(order.token)
         if instance is None:
             document = order.data if len(order.data) == order.size else self._shared(order, parts, pause)
-            instance = self._instances[order.token] = compile_problem(load(Problem, document), order.objective)
+            instance = self._instances[order.token] = compile_problem(
+                load(Problem, document), order.objective
+            )
         return instance
 
     def release(self, token: str) -> None:

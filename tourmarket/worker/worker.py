@@ -48,7 +48,9 @@ class Worker:
                 try:
                     message, ready = link.wait(self._advance(time.monotonic()))
                 except VersionError as error:
-                    raise RejectedError(f"the master at {link.endpoint} is of another release: {error}") from error
+                    raise RejectedError(
+                        f"the master at {link.endpoint} is of another release: {error}"
+                    ) from error
                 except MalformedError as error:
                     self._log(f"ignored a message: {error}")
                     continue
