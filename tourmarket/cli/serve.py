@@ -3,17 +3,18 @@
 import json
 import logging
 import select
+import shutil
 import signal
 import sys
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
-from functools import partial
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+from tourmarket.cli.http_process import HttpProcess
 from tourmarket.cli.options import config_option, connection_options, processes_option, warn_if_exposed
 from tourmarket.model.errors import UnreachableError
 from tourmarket.proto import limits
@@ -84,10 +85,13 @@ def master(
     with ExitStack() as resources:
         service = Service(bind, state, keys=keys, insecure=insecure, max_jobs=max_jobs, lease=lease)
         resources.callback(service.close)
-        if http:
-            _serve_http(resources, service, keys, http, http_token, osrm)
+        web = (
+            _serve_http(resources, service, keys, address=http, token=http_token, osrm=osrm) if http else None
+        )
         while not stopped():
             service.turn()
+            if web:
+                web.tend()
 
 
 def _allow_many_connections() -> None:
@@ -100,26 +104,17 @@ def _allow_many_connections() -> None:
 
 
 def _serve_http(
-    resources: ExitStack,
-    service: "Service",
-    keys: Path | None,
-    address: str,
-    token: str | None,
-    osrm: str | None,
-) -> None:
-    import shutil
-
-    from tourmarket.client.client import Client
+    resources: ExitStack, service: "Service", keys: Path | None, **settings: object
+) -> HttpProcess:
     from tourmarket.proto.keys import load_key
-    from tourmarket.web import server
 
     folder = private_folder()
     resources.callback(shutil.rmtree, folder, ignore_errors=True)
     endpoint = service.loop.bind(f"ipc://{folder}/http")
-    connect = partial(Client, endpoint, keys=keys and load_key(keys, "master"))
-    running = server.start(address, connect, token=token, osrm=osrm)
-    resources.callback(running.stop)
-    logging.getLogger("tourmarket.master").info("HTTP on %s", running.url)
+    key = keys and load_key(keys, "master")
+    return resources.enter_context(
+        closing(HttpProcess({**settings, "endpoint": endpoint, "key": key, "folder": folder}))
+    )
 
 
 @click.command()

@@ -25,7 +25,7 @@ class Order(NamedTuple):
     processes: int | None
 
     def start(self, command: Callable[[list[str]], list[str]]) -> subprocess.Popen[bytes]:
-        """`command` wraps the worker's arguments. The key goes by its input, where no process list shows it."""
+        """`command` wraps the worker's arguments. The key goes by its input, which no process list shows."""
         arguments = ["worker", "--connect", self.endpoint, "--insecure", "--launched"]
         if self.processes:
             arguments += ["--processes", str(self.processes)]

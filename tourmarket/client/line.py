@@ -2,17 +2,15 @@
 
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import zmq
 
 from tourmarket.model.errors import InputError, UnreachableError
 from tourmarket.proto import messages as wire
 from tourmarket.proto.codec import VersionError
+from tourmarket.proto.keys import Key
 from tourmarket.proto.sockets import Link, RejectedError
-
-if TYPE_CHECKING:
-    from tourmarket.proto.keys import Key
 
 _Answer = TypeVar("_Answer")
 _Value = TypeVar("_Value")
@@ -79,7 +77,7 @@ class Talk:
 class Line:
     """Safe to use from several threads: each conversation has a connection to itself."""
 
-    def __init__(self, endpoint: str, key: "Key | None", timeout: float, patience: float) -> None:
+    def __init__(self, endpoint: str, key: Key | None, timeout: float, patience: float) -> None:
         self._endpoint, self._key, self._timeout, self._patience = endpoint, key, timeout, patience
         self._context = zmq.Context()
         self._free: list[Talk] = []

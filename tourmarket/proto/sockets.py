@@ -2,16 +2,13 @@
 
 import math
 import struct
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import zmq
 
 from tourmarket.model.errors import InputError, UnreachableError
 from tourmarket.proto import limits
 from tourmarket.proto.messages import Message, decode, encode
-
-if TYPE_CHECKING:
-    from tourmarket.proto.keys import Key
 
 Socket = zmq.Socket[bytes]
 Context = zmq.Context[Socket]
@@ -44,7 +41,8 @@ def milliseconds(seconds: float) -> int:
 class Link:
     """A DEALER socket that knows whether it is connected. It reconnects by itself."""
 
-    def __init__(self, context: Context, endpoint: str, key: "Key | None" = None) -> None:
+    def __init__(self, context: Context, endpoint: str, key: Sequence[str] | None = None) -> None:
+        """`key` is the public, the secret and the master's key, as in `keys.Key`."""
         self.endpoint = endpoint
         self.connected = endpoint.startswith("inproc")
         self.breaks = 0  # connections that ended, or never got through their handshake
