@@ -10,7 +10,7 @@ from libc.stdlib cimport abs
 
 from tourmarket.kernel.budget cimport Budget
 from tourmarket.kernel.data cimport BACKHAUL, LINEHAUL, SLACK, Data, Kind, Leg, leg
-from tourmarket.kernel.segment cimport BROKEN, Segment, concat, departure, end_trip, join, judge, single
+from tourmarket.kernel.segment cimport BROKEN, Segment, concat, departure, end_trip, judge, single
 from tourmarket.kernel.tour cimport Tour
 
 cdef enum:
@@ -83,23 +83,31 @@ cdef inline double time_price(const Kind* kind) noexcept nogil:
     return kind.duration_cost + kind.completion_cost
 
 
-cdef inline bint sum_up(const Data* data, const Draft* draft, double bound, Segment* whole) noexcept nogil:
-    """Joins the pieces, unless plain sums show that the draft cannot cost less than `bound`."""
+cdef inline double least_value(const Data* data, const Draft* draft) noexcept nogil:
+    """A lower bound from plain sums, which turns down most drafts. Test it with `value < bound`."""
     cdef const Kind* kind = data.kinds + draft.tour.kind
-    cdef const Piece* pieces = draft.pieces
-    cdef Leg roads[MOST_PIECES]
+    cdef const Piece* pieces = &draft.pieces[0]
     cdef double cost = pieces[0].summary.cost, time = pieces[0].summary.duration
-    cdef int i, stops = pieces[0].summary.stops, flags
+    cdef int i, stops = pieces[0].summary.stops
+    cdef Leg road
     for i in range(1, draft.count):
-        roads[i] = leg(data, kind, pieces[i - 1].summary.last, pieces[i].summary.first)
-        cost += roads[i].cost + pieces[i].summary.cost
-        time += roads[i].time + pieces[i].summary.duration
+        road = leg(data, kind, pieces[i - 1].summary.last, pieces[i].summary.first)
+        cost += road.cost + pieces[i].summary.cost
+        time += road.time + pieces[i].summary.duration
         stops += pieces[i].summary.stops
-    if not (kind.fixed + cost + time_price(kind) * time if stops else 0) < bound:
+    return kind.fixed + cost + time_price(kind) * time if stops else 0
+
+
+cdef inline bint sum_up(const Data* data, const Draft* draft, double bound, Segment* whole) noexcept nogil:
+    """Joins the pieces, unless the draft cannot cost less than `bound`."""
+    cdef const Kind* kind = data.kinds + draft.tour.kind
+    cdef const Piece* pieces = &draft.pieces[0]
+    cdef int i, flags
+    if not least_value(data, draft) < bound:
         return False
     whole[0] = pieces[0].summary[0]
     for i in range(1, draft.count):
-        whole[0] = join(whole, roads[i], pieces[i].summary)
+        whole[0] = concat(data, kind, whole, pieces[i].summary)
     if kind.reload_depot_count:
         for i in range(1, draft.count - 1):
             if pieces[i].summary.stops <= abs(pieces[i].last - pieces[i].first):
@@ -120,10 +128,13 @@ cdef inline double draft_value(const Data* data, const Draft* draft, double boun
 
 cdef inline double attempt(const Data* data, const Draft* drafts, int count) noexcept nogil:
     """Makes the move if it is feasible and gains. Returns the gain, or 0."""
-    cdef double before = 0, value = 0
+    cdef double before = 0, least = 0, value = 0
     cdef int i
     for i in range(count):
         before += drafts[i].tour.cost
+        least += least_value(data, drafts + i)
+    if not least < to_beat(before):
+        return 0
     for i in range(count):
         value += draft_value(data, drafts + i, to_beat(before) - value)
         if value == INFINITY:

@@ -25,7 +25,7 @@ cdef int write_nodes(const Data* data, const Draft* draft, int* nodes) noexcept 
         for at in range((piece.last - piece.first) * step + 1):
             nodes[size] = piece.tour.path.node[piece.first + at * step]
             size += 1
-    return without_idle_reloads(data, nodes, size) if data.kinds[draft.tour.kind].reload_depot_count else size
+    return without_idle_reloads(data, nodes, size) if data.walked else size
 
 
 cdef double perform(const Data* data, const Draft* drafts, int count, double value) noexcept nogil:

@@ -1,1 +1,1 @@
-# This module has only C functions; see tour.pxd.
+# This module has only C functions; see reorder.pxd.
