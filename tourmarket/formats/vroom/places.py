@@ -15,7 +15,7 @@ from tourmarket.model.vehicle import Vehicle
 
 Roads = Callable[[Floats, str], Profile]  # from rows of longitude and latitude, and a profile's name
 
-DEFAULT_SPEED = 40.0  # km/h
+DEFAULT_SPEED = 50.0  # km/h
 _MATRICES = frozenset({"durations", "distances", "costs"})
 _NOWHERE = (math.nan, math.nan)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from tourmarket.formats.vroom.naming import GEOMETRY, WHOLE, Naming, break_ids
 from tourmarket.model.errors import InputError, UnreachableError
+from tourmarket.model.evaluate import drive_all
 from tourmarket.model.plan import Plan
 from tourmarket.model.route import Route, Step, Violation
 from tourmarket.model.vehicle import Vehicle
@@ -150,6 +151,10 @@ class _Writer:
         if self.problem.profiles and self.problem.profiles[vehicle.profile].costs is not None:
             driving = route.cost - fixed - working - extras
         else:
+            if vehicle.speed_factor != 1:
+                # Fractions of a second are cut at each wait, and VROOM's plan mode waits as little as it can.
+                (shortest,) = drive_all(self.naming.tables, {route.vehicle: route.stops}, timed=True)
+                travel = self._steps(shortest.route(), vehicle)[-1]["duration"]
             driving = vehicle.travel_time_cost * travel + vehicle.distance_cost * self.length(route.distance)
         return round(fixed) + _nearest(driving) + math.floor(working + _COST_NOISE) + _nearest(extras)
 
