@@ -1,5 +1,6 @@
 """Turns users' lists into checked, read-only arrays."""
 
+from collections.abc import Sized
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,16 @@ def floats(values: Any, name: str) -> Floats:
         raise InputError(f"{name} must be numbers in rows of equal length") from error
     array.flags.writeable = False
     return array
+
+
+def sized(value: Any) -> bool:
+    """Whether a value is a list, or like one."""
+    return isinstance(value, Sized) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
+
+
+def words(given: Any) -> frozenset[str]:
+    """None, one skill or several."""
+    return frozenset(map(str, given if sized(given) else () if given is None else [given]))
 
 
 def require(holds: Any, name: str, fault: str) -> None:

@@ -216,9 +216,23 @@ class Drive:
                 if before in tables.backhauls and stop not in tables.backhauls:
                     yield self._fault("backhaul", f"{name(stop)} comes after a backhaul", stop)
 
-    def steps(self) -> Iterator[Step]:
-        """The schedule from the latest start."""
+    def steps(self) -> tuple[Step, ...]:
         timeline, _, schedule = self._timing
+        return tuple(self._walk(timeline, schedule))
+
+    def tightest_steps(self) -> tuple[Step, ...]:
+        """With the breaks on the same legs, but in later windows wherever that shortens the day."""
+        timeline, _, schedule = self._timing
+        elsewhere = frozenset(
+            (order, leg)
+            for order in range(len(timeline.breaks))
+            for leg, (before, after) in enumerate(pairwise(schedule.done))
+            if not before <= order < after
+        )
+        return tuple(self._walk(timeline, replace(timeline, barred=elsewhere).shortest(schedule)))
+
+    def _walk(self, timeline: Timeline, schedule: Schedule) -> Iterator[Step]:
+        """The schedule from its latest start."""
         origin, done, last = timeline.origin, schedule.done, len(self.path) - 1
         loads = list(zip(*self.loads, strict=True)) or [()] * last
         time, distance, driven = schedule.latest_start, 0.0, 0.0
@@ -254,7 +268,7 @@ class _Steps(Sequence[Step]):
 
     @cached_property
     def _steps(self) -> tuple[Step, ...]:
-        return tuple(self._drive.steps())
+        return self._drive.steps()
 
     def __getitem__(self, index: Any) -> Any:
         return self._steps[index]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tourmarket.model.arrays import Floats, amounts, floats, indices, require
+from tourmarket.model.arrays import Floats, amounts, floats, indices, require, sized, words
 from tourmarket.model.errors import InputError
 from tourmarket.model.travel import METRICS, ROUNDINGS, Profile
 from tourmarket.model.vehicle import ALWAYS, Vehicle
@@ -32,10 +32,13 @@ def _travel(fields: Fields) -> int:
     for key, choices in (("metric", METRICS), ("rounding", ROUNDINGS)):
         if fields[key] not in choices:
             raise InputError(f"{key} must be one of {', '.join(choices)}, not {fields[key]!r}")
-    fields["speed"] = float(amounts(fields["speed"], "speed"))
-    if not fields["speed"]:
-        raise InputError("speed must be above 0")
+    speed = amounts(fields["speed"], "speed")
+    if speed.ndim or not speed:
+        raise InputError("speed must be one number above 0")
+    fields["speed"] = float(speed)
     profiles = dict(fields["profiles"])
+    if not all(isinstance(profile, Profile) for profile in profiles.values()):
+        raise InputError("each of the profiles must be a Profile")
     if fields["distances"] is not None or fields["durations"] is not None:
         profiles["default"] = Profile(distances=fields["distances"], durations=fields["durations"])
     fields.update(profiles=MappingProxyType(profiles), distances=None, durations=None)
@@ -100,28 +103,31 @@ def _columns(fields: Fields, size: int) -> None:
     for name in ("skills", "ids", "names"):
         if fields[name] is not None:
             given = fields[name]
-            fields[name] = tuple(given.tolist() if isinstance(given, np.ndarray) else given)
-            if len(given) != size:
+            if not sized(given) or len(given) != size:
                 raise InputError(f"{name} must have one entry for each of the {size} nodes")
+            fields[name] = tuple(given.tolist() if isinstance(given, np.ndarray) else given)
     if fields["skills"] is not None:
-        rows = ([row] if isinstance(row, str) else row or () for row in fields["skills"])
-        skills = tuple(frozenset(map(str, row)) for row in rows)
+        skills = tuple(map(words, fields["skills"]))
         fields["skills"] = skills if any(skills) else None
 
 
 def _windows(given: Any, size: int) -> Floats:
+    misshapen = InputError(f"windows must have a pair, or a list of pairs, for each of the {size} nodes")
     if given is None:
         given = np.tile(ALWAYS, (size, 1))
-    if not isinstance(given, np.ndarray):
-        rows = [[ALWAYS] if row is None or not len(row) else row for row in given]
-        rows = [sorted(map(tuple, row)) if hasattr(row[0], "__len__") else [row] for row in rows]
+    if not hasattr(given, "shape"):
+        try:
+            rows = [[ALWAYS] if row is None or not len(row) else row for row in given]
+            rows = [sorted(map(tuple, row)) if hasattr(row[0], "__len__") else [row] for row in rows]
+        except TypeError:
+            raise misshapen from None
         most = max(map(len, rows), default=1)
         given = [row + row[-1:] * (most - len(row)) for row in rows]
     windows = floats(given, "windows")
     if windows.ndim == 2:
         windows = windows[:, None, :]
     if windows.ndim != 3 or windows.shape[::2] != (size, 2) or not windows.shape[1]:
-        raise InputError(f"windows must have a pair, or a list of pairs, for each of the {size} nodes")
+        raise misshapen
     opens, closes = windows[..., 0], windows[..., 1]
     require((np.isfinite(opens) & ~np.isnan(closes)).all(axis=1), "windows", "is not a pair of times")
     require((opens <= closes).all(axis=1), "windows", "closes before it opens")
@@ -143,10 +149,12 @@ def _once(stops: list[int], name: str) -> None:
 
 
 def _relations(fields: Fields, size: int) -> None:
-    if any(len(shipment) != 3 for shipment in fields["shipments"]):
+    if any(not sized(shipment) or len(shipment) != 3 for shipment in fields["shipments"]):
         raise InputError("a shipment is (pickup stop, delivery stop, amount)")
-    if any(len(pair) != 2 for pair in fields["precedences"]):
+    if any(not sized(pair) or len(pair) != 2 for pair in fields["precedences"]):
         raise InputError("a precedence is (earlier stop, later stop)")
+    if not all(map(sized, fields["groups"])):
+        raise InputError("groups must be lists of stops")
     ends = _stops([stop for row in fields["shipments"] for stop in row[:2]], "shipments", fields, size)
     _once(list(ends), "shipments")
     loads = [tuple(amounts(row[2], "a shipment's amount").ravel().tolist()) for row in fields["shipments"]]

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from importlib import import_module
 from typing import Any
 
@@ -15,6 +15,8 @@ from tourmarket.model.problem import Problem
 from tourmarket.model.reasons import explain
 from tourmarket.model.route import Route, Unassigned, Violation
 from tourmarket.model.tables import Tables
+
+TIMED_OBJECTIVES = ("duration", "fleet-duration")
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -45,7 +47,7 @@ class Plan:
         statistics: Mapping[str, Any] | None = None,
     ) -> None:
         choose(objective, "objective", OBJECTIVES)
-        timed = objective in ("duration", "fleet-duration")
+        timed = objective in TIMED_OBJECTIVES
         tables = Tables(problem)
         known, faults = known_routes(tables, routes)
         drives = drive_all(tables, known, timed)
@@ -69,6 +71,11 @@ class Plan:
             history=tuple(map(tuple, history)),
             statistics=dict(statistics or {}),
         )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is evaluated anew. Stops and vehicles that the problem lacks are not in it."""
+        kept = partial(Plan, objective=self.objective, history=self.history, statistics=self.statistics)
+        return kept, (self.problem, {route.vehicle: route.stops for route in self.routes})
 
     def __repr__(self) -> str:
         broken = f", {len(self.violations)} broken rules" if self.violations else ""

@@ -2,8 +2,8 @@
 
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, fields
+from functools import cached_property, partial
 from itertools import accumulate
 from typing import Any
 
@@ -57,6 +57,12 @@ class Problem:
 
     def __post_init__(self) -> None:
         normalise(vars(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Read-only mappings cannot be pickled, so a copy is built anew from plain ones."""
+        given = {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        given.update({name: dict(value) for name, value in given.items() if isinstance(value, Mapping)})
+        return partial(Problem, **given), ()
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {len(self.stops)} stops, {self.fleet_size} vehicles>"

@@ -49,5 +49,5 @@ class Route:
     distance: float
     travel_time: float
     duration: float  # from start to end, with the start put off as far as that shortens it
-    steps: Sequence[Step] = field(repr=False)
+    steps: Sequence[Step] = field(repr=False, compare=False)
     violations: tuple[Violation, ...] = ()

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from tourmarket.model.arrays import amounts, floats, indices
+from tourmarket.model.arrays import amounts, floats, indices, sized, words
 from tourmarket.model.errors import InputError
 
 ALWAYS = (0.0, math.inf)
@@ -106,10 +106,12 @@ class Vehicle:
         for key in ("allowed", "tied", "reload_depots", "steps"):
             if fields[key] is not None and (not isinstance(fields[key], tuple) or fields[key]):
                 fields[key] = indices(fields[key], f"{label} {key}", _LARGEST_INDEX)
+        if not sized(self.breaks) or not all(isinstance(rest, Break) for rest in self.breaks):
+            raise InputError(f"{label} breaks must be a list of Break")
         fields.update(
             capacity=_limits(self.capacity, f"{label} capacity"),
             window=_window(self.window, f"{label} window"),
-            skills=frozenset(map(str, [self.skills] if isinstance(self.skills, str) else self.skills)),
+            skills=words(self.skills),
             breaks=tuple(self.breaks),
         )
         if not 0 < self.speed_factor < math.inf:

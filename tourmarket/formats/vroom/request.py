@@ -53,6 +53,8 @@ def read_request(
 
 class _Reader:
     def __init__(self, request: Entry) -> None:
+        if "routes" in request and "vehicles" not in request:
+            raise InputError("this is a solution, not a request: it has routes and no vehicles")
         request.expect(_REQUEST)
         self.request = request
         self.places: list[Place] = []
@@ -66,8 +68,6 @@ class _Reader:
         self._read_tasks()
 
     def _read_fleet(self) -> None:
-        if "routes" in self.request and "vehicles" not in self.request:
-            raise InputError("this is a solution, not a request: it has routes and no vehicles")
         for entry in self.request.children("vehicles"):
             self.fleet[entry.identify("vehicle", self.fleet)] = entry
             entry.expect(_VEHICLE)

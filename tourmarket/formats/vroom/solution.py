@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from tourmarket.formats.vroom.naming import GEOMETRY, WHOLE, Naming, break_ids
 from tourmarket.model.errors import InputError, UnreachableError
 from tourmarket.model.evaluate import drive_all
-from tourmarket.model.plan import Plan
+from tourmarket.model.plan import TIMED_OBJECTIVES, Plan
 from tourmarket.model.route import Route, Step, Violation
 from tourmarket.model.vehicle import Vehicle
 
@@ -94,6 +95,7 @@ class _Writer:
     def __init__(self, plan: Plan) -> None:
         self.problem = problem = plan.problem
         self.naming = Naming(problem)
+        self.timed = plan.objective in TIMED_OBJECTIVES
         self.whole = WHOLE in problem.output_hints
         self.time: Callable[[float], float] = _seconds if self.whole else _plain
         self.length = _nearest if self.whole else _plain
@@ -153,8 +155,8 @@ class _Writer:
         else:
             if vehicle.speed_factor != 1:
                 # Fractions of a second are cut at each wait, and VROOM's plan mode waits as little as it can.
-                (shortest,) = drive_all(self.naming.tables, {route.vehicle: route.stops}, timed=True)
-                travel = self._steps(shortest.route(), vehicle)[-1]["duration"]
+                (drive,) = drive_all(self.naming.tables, {route.vehicle: route.stops}, self.timed)
+                travel = self._steps(replace(route, steps=drive.tightest_steps()), vehicle)[-1]["duration"]
             driving = vehicle.travel_time_cost * travel + vehicle.distance_cost * self.length(route.distance)
         return round(fixed) + _nearest(driving) + math.floor(working + _COST_NOISE) + _nearest(extras)
 
