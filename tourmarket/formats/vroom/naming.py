@@ -12,6 +12,7 @@ from tourmarket.model.tables import Tables
 from tourmarket.model.vehicle import Vehicle
 
 # Problem.output_hints
+VROOM = "vroom"  # the problem was a VROOM request, whose sender expects JSON
 WHOLE = "whole"  # figures are rounded as VROOM rounds them
 UNINDEXED = "unindexed"  # the matrices' rows are not the user's
 GEOMETRY = "geometry"

@@ -9,7 +9,15 @@ from typing import Any
 import numpy as np
 
 from tourmarket.formats.vroom.document import Entry, Id, Notes
-from tourmarket.formats.vroom.naming import GEOMETRY, TASK_KINDS, UNINDEXED, WHOLE, reload_depot, step_kind
+from tourmarket.formats.vroom.naming import (
+    GEOMETRY,
+    TASK_KINDS,
+    UNINDEXED,
+    VROOM,
+    WHOLE,
+    reload_depot,
+    step_kind,
+)
 from tourmarket.formats.vroom.places import Place, Roads, Travel
 from tourmarket.model.arrays import Floats
 from tourmarket.model.errors import InputError
@@ -127,7 +135,7 @@ class _Reader:
             depots=range(len(self.depots)),
             backhaul_only_routes=self.request.flag("backhaul_only_routes"),
             clock_times=notes.has_windows,
-            output_hints=tuple(hint for hint, holds in hints.items() if holds),
+            output_hints=(VROOM, *(hint for hint, holds in hints.items() if holds)),
             name=name,
         )
 
