@@ -2,55 +2,62 @@
 
 from libc.math cimport INFINITY
 
-from tourmarket.kernel.board cimport ABSENT, Board, Workspace, index_tour, open_slot
+from tourmarket.kernel.board cimport Workspace, index_tour, open_slot
 from tourmarket.kernel.instance cimport Instance
 from tourmarket.kernel.neighbours cimport neighbour_count, neighbours_of
-from tourmarket.kernel.pricing cimport Quote, buy, quote
+from tourmarket.kernel.pricing cimport buy, quote
 
 cdef int EVERY_TOUR = 200  # beyond this many tours, only those of an item's neighbours are asked
 
 
-cdef inline void ask(const Board* board, int slot, int item, Quote* best, int* best_slot) noexcept nogil:
+cdef inline void ask(const Board* board, int slot, int item, Bid* best) noexcept nogil:
     cdef Quote offer
     if board.tours[slot].path.size:
-        offer = quote(board.data, board.tours + slot, item, INFINITY, best.price)
-        if offer.price < best.price:
-            best[0], best_slot[0] = offer, slot
+        offer = quote(board.data, board.tours + slot, item, INFINITY, best.offer.price)
+        if offer.price < best.offer.price:
+            best[0] = Bid(offer, slot, -1)
 
 
-cdef void place(Board* board, int item, int* asked_for) noexcept nogil:
-    cdef Quote best, offer
-    cdef int i, slot, best_slot = -1, best_kind = -1
-    best.price = INFINITY if board.data.nodes[item].weight else board.data.nodes[item].prize
+cdef Bid cheapest_bid(const Board* board, int item, double bound, Callers* callers) noexcept nogil:
+    """For an item that no tour holds. Its price is `bound` if nobody asks less."""
+    cdef Bid best = Bid(Quote(bound, -1, 0, 0, -1, 0), -1, -1)
+    cdef Quote offer
+    cdef int i, slot
     if board.used <= EVERY_TOUR:
         for slot in range(board.slot_count):
-            ask(board, slot, item, &best, &best_slot)
+            ask(board, slot, item, &best)
     else:
+        callers.call += 1
         for i in range(neighbour_count(board.data)):
             slot = board.tour_of[neighbours_of(board.data, item)[i]]
-            if slot >= 0 and asked_for[slot] != item:
-                asked_for[slot] = item
-                ask(board, slot, item, &best, &best_slot)
+            if is_first_call(callers, slot):
+                ask(board, slot, item, &best)
     for i in range(board.data.kind_count):
         if board.spare[i]:
-            offer = quote(board.data, board.blanks + i, item, INFINITY, best.price)
-            if offer.price < best.price:
-                best, best_kind = offer, i
-    if best_kind >= 0:
-        best_slot = open_slot(board, best_kind)
-    if best_slot >= 0:
-        buy(board.data, board.tours + best_slot, item, &best, INFINITY)
-        index_tour(board, best_slot)
+            offer = quote(board.data, board.blanks + i, item, INFINITY, best.offer.price)
+            if offer.price < best.offer.price:
+                best = Bid(offer, -1, i)
+    return best
+
+
+cdef int award(Board* board, int item, const Bid* bid) noexcept nogil:
+    """Gives the item to the bidder. Returns its slot, or -1 if there is none."""
+    cdef int slot = bid.slot if bid.kind < 0 else open_slot(board, bid.kind)
+    if slot >= 0:
+        buy(board.data, board.tours + slot, item, &bid.offer, INFINITY)
+        index_tour(board, slot)
+    return slot
 
 
 def complete(Instance instance not None, plan):
     """Inserts the absent items that fit, by priority and then from the farthest on. Tours must be feasible."""
     cdef Workspace space = Workspace(instance, plan)
-    cdef int* asked_for = space.new_ints(space.board.slot_limit, -1)
+    cdef Callers callers = Callers(<long long*>space.new_zeros(space.board.slot_limit * sizeof(long long)), 0)
+    cdef Bid bid
     cdef int item
     reach = instance.distances(instance.data.kinds.start, plan.absent)
     for *_, item in sorted(zip(-instance.tables.items.weight[plan.absent], -reach, plan.absent.tolist())):
         with nogil:
-            if space.board.tour_of[item] == ABSENT:
-                place(&space.board, item, asked_for)
+            bid = cheapest_bid(&space.board, item, worth(space.board.data, item), &callers)
+            award(&space.board, item, &bid)
     return space.export()

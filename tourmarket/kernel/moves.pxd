@@ -79,6 +79,15 @@ cdef inline bint cannot_precede(const Segment* earlier, const Segment* later) no
     return departure(earlier) > later.late + SLACK or (earlier.flags & BACKHAUL and later.flags & LINEHAUL)
 
 
+cdef inline bint overfills(
+    const Data* data, const Tour* tour, int after, int before, const Segment* path
+) noexcept nogil:
+    """Without the stops between these positions, the tour still has no room for the path's deliveries."""
+    cdef const Kind* kind = data.kinds + tour.kind
+    cdef double kept = tour.prefix[after].load[0].delivery + tour.suffix[before].load[0].delivery
+    return not kind.reload_depot_count and kept + path.load[0].delivery > kind.capacity[0] + SLACK
+
+
 cdef inline double time_price(const Kind* kind) noexcept nogil:
     return kind.duration_cost + kind.completion_cost
 
@@ -140,3 +149,14 @@ cdef inline double attempt(const Data* data, const Draft* drafts, int count) noe
         if value == INFINITY:
             return 0
     return perform(data, drafts, count, value)
+
+
+cdef inline Segment short_path(
+    const Data* data, const Kind* kind, const Tour* tour, int first, int last
+) noexcept nogil:
+    """The summary of these positions for any kind of vehicle."""
+    cdef Segment path = single(data, kind, tour.path.node[first])
+    cdef int at
+    for at in range(first + 1, last + 1):
+        extend(data, kind, &path, tour.path.node[at])
+    return path
