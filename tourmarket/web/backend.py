@@ -9,9 +9,9 @@ from starlette.requests import Request
 
 from tourmarket.client.client import Client, Job
 from tourmarket.formats import osrm
+from tourmarket.formats.writing import Shapes
 from tourmarket.model.plan import Plan
 from tourmarket.proto.messages import JobStatus
-from tourmarket.web.view import Shapes
 
 _Result = TypeVar("_Result")
 

@@ -2,9 +2,10 @@
 
 from html import escape
 
+from tourmarket.formats.writing import Shapes
 from tourmarket.model.plan import Plan
 from tourmarket.web.pages import render_page
-from tourmarket.web.view import Shapes, plan_view
+from tourmarket.web.view import plan_view
 
 NOTEBOOK_HEIGHT = 760
 

@@ -1,11 +1,12 @@
 """A plan as the plain data that the pages draw."""
 
 import math
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from tourmarket.formats.stoplist import vehicle_label
+from tourmarket.formats.writing import Shapes
 from tourmarket.model.arrays import Floats
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
@@ -13,7 +14,6 @@ from tourmarket.model.route import Route, Step
 from tourmarket.model.vehicle import ALWAYS, Vehicle
 from tourmarket.web.layout import Layout, lay_out, path_of
 
-Shapes = Mapping[int, Sequence[tuple[float, float]]]
 POSITION_DIGITS = 6  # within the extent of the map
 
 
@@ -74,7 +74,7 @@ def _route(problem: Problem, route: Route, layout: Layout, shapes: Shapes, decim
     vehicle = problem.vehicle(route.vehicle)
     shape = layout.shape(shapes.get(route.vehicle))
     return {
-        "label": _vehicle_label(vehicle, route.vehicle),
+        "label": vehicle_label(vehicle, route.vehicle),
         "path": path_of(problem, route),
         "shape": None if shape is None else _flat(shape, decimals),
         "cost": _figure(route.cost),
@@ -83,12 +83,6 @@ def _route(problem: Problem, route: Route, layout: Layout, shapes: Shapes, decim
         "capacity": list(map(_figure, vehicle.capacity)),
         "steps": [_step(vehicle, step) for step in route.steps],
     }
-
-
-def _vehicle_label(vehicle: Vehicle, number: int) -> str:
-    if vehicle.count == 1:
-        return vehicle.name or f"Vehicle {number + 1 if vehicle.id is None else vehicle.id}"
-    return f"{vehicle.name or 'Vehicle'} {number + 1}"
 
 
 def _step(vehicle: Vehicle, step: Step) -> list[Any]:
