@@ -1,6 +1,8 @@
 import pytest
 
 from benchmarks.browser import chromium, find_chromium
+from tests.service.cluster import Cluster
+from tests.web.site import Site
 
 
 @pytest.fixture(scope="package")
@@ -19,3 +21,11 @@ def browser(running_browser):
     running_browser.get("about:blank")
     log = running_browser.get_log("browser")
     assert [entry for entry in log if entry["level"] == "SEVERE" and entry["source"] != "network"] == []
+
+
+@pytest.fixture(scope="package")
+def site(tmp_path_factory):
+    """A master with --http and one worker."""
+    with Cluster(tmp_path_factory.mktemp("site")) as cluster:
+        yield Site(cluster, workers=1)
+        assert "Traceback" not in cluster.log("master")

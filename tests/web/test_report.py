@@ -43,9 +43,8 @@ def point_at(browser, node):
 def colours_drawn(browser, name):
     script = """const canvas = byId(arguments[0]);
         const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-        const hex = (pixel) => `#${[0, 8, 16].map((at) => twoDigits((pixel >> at & 255).toString(16))).join("")}`;
-        return [...new Set(new Uint32Array(data.buffer))].map(hex);"""
-    return set(browser.execute_script(script, name))
+        return [...new Set(new Uint32Array(data.buffer))];"""
+    return {"#" + pixel.to_bytes(4, "little")[:3].hex() for pixel in browser.execute_script(script, name)}
 
 
 def test_the_report_shows_schedule_loads_reasons_and_search(browser, show):
@@ -98,7 +97,8 @@ def test_a_notebook_shows_the_report_in_a_frame(browser, tmp_path):
 
 def test_printing_gives_a_sheet_for_each_vehicle(browser, show):
     show(morning_plan())
-    script = "dispatchEvent(new Event('beforeprint')); return [...byId('sheets').children].map((s) => s.textContent)"
+    browser.execute_script("dispatchEvent(new Event('beforeprint'))")
+    script = "return [...byId('sheets').children].map((s) => s.textContent)"
     van, bike, unassigned = browser.execute_script(script)
     assert ("Mill" in van, "School" in bike, "Quarry" in unassigned) == (True, True, True)
 

@@ -22,7 +22,9 @@ from tourmarket.web.pages import render_page
 
 def build(backend: Backend, token: str | None) -> ASGIApp:
     express = Express(backend)
-    page = render_page("live", title="Jobs", methods=METHODS, objectives=OBJECTIVES, suffixes=jobs.MEDIA_TYPES)
+    page = render_page(
+        "live", title="Jobs", methods=METHODS, objectives=OBJECTIVES, suffixes=jobs.MEDIA_TYPES
+    )
 
     async def live_page(request: Request) -> Response:
         return HTMLResponse(page)

@@ -119,7 +119,10 @@ async def result(request: Request) -> Response:
         raise HTTPException(409, f"the job failed: {status.message}")
     content = await backend.compute(_render, backend, job.id, suffix)
     name = quote(f"{status.name or status.id}-plan{suffix}", safe="", errors="replace")
-    headers = {"Content-Disposition": f"inline; filename*=UTF-8''{name}", "Tourmarket-Job-State": status.state}
+    headers = {
+        "Content-Disposition": f"inline; filename*=UTF-8''{name}",
+        "Tourmarket-Job-State": status.state,
+    }
     return Response(content, 200, headers, MEDIA_TYPES[suffix])
 
 

@@ -55,7 +55,9 @@ def start(
     if not (port.isdecimal() and int(port) < 2**16):
         raise InputError(f"--http takes HOST:PORT or PORT, not {address!r}")
     if not token and not is_loopback(host):
-        raise InputError(f"--http {address} can be reached from other machines: set TOURMARKET_TOKEN")
+        raise InputError(
+            f"other machines could reach {address}: set TOURMARKET_HTTP_TOKEN or give --http-token"
+        )
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, int(port)), family=family)

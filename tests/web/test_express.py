@@ -1,0 +1,97 @@
+import json
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from tests.files.osrm_server import Osrm, metres
+from tests.service.cluster import Cluster, until
+from tests.web.site import EXAMPLES, Site, line_request
+from tourmarket.web.express import KEPT_JOBS
+
+
+def newest_job(site):
+    return max(site.get("/jobs").json["jobs"], key=lambda job: job["submitted"])
+
+
+def test_a_request_is_solved_with_the_options_of_vroom_express(site):
+    answer = site.post("/", line_request(l=0.125, t=4, x=5, g=False), {"Content-Type": "application/json"})
+    assert (answer.status, answer.headers["Content-Type"]) == (200, "application/json")
+    assert set(answer.json) == {"code", "summary", "unassigned", "routes"}
+    assert (answer.json["summary"]["cost"], answer.json["routes"][0]["vehicle"]) == (40, 7)
+    assert newest_job(site)["time_limit"] == 0.125
+
+
+def test_plan_mode_judges_the_given_steps(site):
+    request = line_request(c=True)
+    request["jobs"][0]["time_windows"] = [[0, 15]]
+    request["vehicles"][0]["steps"] = [{"type": "job", "id": 2, "service_at": 20}, {"type": "job", "id": 1}]
+    answer = site.post("/", request).json
+    assert [step.get("id") for step in answer["routes"][0]["steps"]] == [None, 2, 1, None]
+    assert answer["summary"]["violations"] == [{"cause": "delay", "duration": 15}]
+    assert "service_at" in answer["warnings"][0]
+
+
+def test_each_of_many_requests_gets_its_own_warnings_and_old_jobs_are_forgotten(site):
+    def warnings_for(number):
+        return site.post("/", line_request(l=0.01) | {f"key{number}": 1}).json["warnings"]
+
+    with ThreadPoolExecutor(6) as pool:
+        for number, (warning,) in enumerate(pool.map(warnings_for, range(KEPT_JOBS + 3))):
+            assert f"key{number}" in warning
+    assert sum(job["name"] == "VROOM request" for job in site.get("/jobs").json["jobs"]) == KEPT_JOBS
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        (b"{", "not valid JSON"),
+        (b"[" * 100_000, "nested too deeply"),
+        ({"vehicles": []}, "jobs or shipments"),
+        (line_request(l="soon"), "options.l"),
+        (line_request(x=9), "options.x"),
+        (line_request() | {"options": [1]}, "options must be an object"),
+        (line_request() | {"jobs": [{"id": 1, "location_index": 9}]}, "job 1"),
+    ],
+    ids=range(7),
+)
+def test_bad_input_is_400_with_code_2(site, body, cause):
+    answer = site.post("/", body)
+    assert (answer.status, answer.json["code"]) == (400, 2)
+    assert cause in answer.json["error"]
+
+
+def test_hanging_up_cancels_the_search(site):
+    request = json.loads((EXAMPLES / "request.json").read_text()) | {"options": {"l": 601}}
+    with site.connect() as connection:
+        connection.request("POST", "/", json.dumps(request))
+        until(lambda: any(job["time_limit"] == 601 for job in site.get("/jobs").json["jobs"]))
+    until(lambda: newest_job(site)["state"] == "cancelled")
+
+
+def test_roads_come_from_the_masters_osrm_alone(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    roads, other = Osrm(), Osrm()
+    depot, stop = [7.0, 51.0], [7.01, 51.02]
+    request = {
+        "vehicles": [{"id": 1, "start": depot}],
+        "jobs": [{"id": 1, "location": stop}],
+        "options": {"g": True, "osrm": other.url},
+    }
+    try:
+        with Cluster(tmp_path) as cluster:
+            site = Site(cluster, "--osrm", roads.url, workers=1)
+            route = site.post("/", request).json["routes"][0]
+            assert route["distance"] == pytest.approx(metres(depot, stop), abs=1)
+            assert route["geometry"]
+            assert [path.split("/")[1] for path in roads.requests] == ["table", "route"]
+            assert site.post(f"/jobs?osrm={other.url}", request).status == 400
+            assert other.requests == []
+            site.start_job("time_limit=0.1")  # a file that has no use for roads
+
+            roads.scripted += [(500, {})] * 20
+            request["jobs"][0]["location"] = [7.03, 51.0]
+            answer = site.post("/", request)
+            assert (answer.status, answer.json["code"]) == (500, 3)
+    finally:
+        roads.stop()
+        other.stop()
