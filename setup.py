@@ -10,13 +10,14 @@ KERNEL = Path("tourmarket/kernel")
 DEBUG = os.environ.get("TOURMARKET_DEBUG") == "1"
 # Fused multiply-adds round differently, and equal seeds must give equal plans on every CPU.
 FLAGS = ["-O2", "-g" if DEBUG else "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-wrapv"]
+FLAGS += ["-fno-strict-aliasing", "-Wno-unused-function", "-Wno-discarded-qualifiers"]
 
 extensions = [
     Extension(
         ".".join(source.with_suffix("").parts),
         [str(source)],
         include_dirs=[str(KERNEL)],
-        depends=[str(header) for header in KERNEL.glob("*.h")],
+        depends=[str(header) for header in (*source.parent.glob("*.h"), KERNEL / "strip.h")],
         define_macros=[("TOURMARKET_DEBUG", str(int(DEBUG)))],
         extra_compile_args=FLAGS,
     )
@@ -34,6 +35,7 @@ setup(
             "wraparound": False,
             "cdivision": True,
             "auto_pickle": False,
+            "warn.unreachable": False,  # each flavour of a fused function leaves out the others' branches
         },
     ),
     options={"build_ext": {"parallel": os.cpu_count()}},

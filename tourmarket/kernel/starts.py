@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from tourmarket.kernel.appraisal import appraise
 from tourmarket.kernel.budget import Budget
 from tourmarket.kernel.completion import complete
 from tourmarket.kernel.constructions import i1, parallel, sweep
@@ -9,12 +10,31 @@ from tourmarket.kernel.instance import Instance
 from tourmarket.kernel.savings import savings
 from tourmarket.kernel.tourplan import Tourplan
 
+_MOST_KINDS = 6
+_MOST_COMPARED = 5000  # stops; beyond that, a second construction takes too long
+
+
+def best_of_several(instance: Instance, plan: Tourplan, seed: int, budget: Budget) -> Tourplan:
+    """Savings for a few kinds of vehicle, and cheapest insertion, while the budget lasts."""
+    kinds = [kind for kind, spare in enumerate(plan.spare) if spare]
+    kinds = kinds[:: len(kinds) // _MOST_KINDS + 1]
+    plans = [complete(instance, savings(instance, plan, kind)) for kind in kinds[:1]]
+    if not plans or plan.stop_count <= _MOST_COMPARED:
+        plans += [
+            complete(instance, savings(instance, plan, kind)) for kind in kinds[1:] if not budget.is_over()
+        ]
+        if not plans or (instance.features and not budget.is_over()):
+            plans.append(complete(instance, plan))
+    return min(plans, key=lambda built: appraise(instance, built))
+
+
 #: Each adds tours for the plan's absent items, given a seed. A spent budget only makes it hurry.
 STARTS: dict[str, Callable[[Instance, Tourplan, int, Budget], Tourplan]] = {
     "savings": lambda instance, plan, seed, budget: savings(instance, plan),
     "sweep": sweep,
     "i1": lambda instance, plan, seed, budget: i1(instance, plan, budget),
     "parallel": lambda instance, plan, seed, budget: parallel(instance, plan, budget),
+    "best": best_of_several,
     "cheapest": lambda instance, plan, seed, budget: plan,
 }
 

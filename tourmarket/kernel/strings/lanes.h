@@ -23,6 +23,13 @@ typedef struct {
     void (*shift)(Strip *strip, int from, int to);
 } Lanes;
 
+/* One length, as the vector loops work it out. */
+static inline float tm_length(float dx, float dy, const Query *rounding)
+{
+    const float length = __builtin_sqrtf(dx * dx + dy * dy);
+    return rounding->scale ? (float)(int)(length * rounding->scale + rounding->half) * rounding->unit : length;
+}
+
 #define TM_PASTE(a, b) a##_##b
 #define TM_NAME(a, b) TM_PASTE(a, b)
 

@@ -1,0 +1,291 @@
+"""The second half of a round: the sold items go, one by one, to the cheapest feasible place."""
+
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
+
+from tourmarket.kernel.board cimport Board, open_slot
+from tourmarket.kernel.chance cimport draw_below, draw_share, shuffle
+from tourmarket.kernel.data cimport GROUP, Data, Kind, larger, link_count, linked, may_serve, smaller
+from tourmarket.kernel.neighbours cimport neighbour_count, neighbours_of
+from tourmarket.kernel.pricing cimport Quote, buy, quote
+from tourmarket.kernel.strings.market cimport (
+    ANY_PRICE, MOST_ASKED, MOST_DRAFTS, MOST_SOLD, NEAR_TOURS, Customer, Near, Query, Rich, Timed, draft_from,
+    length, retime, room_in, weight_of,
+)
+from tourmarket.kernel.tour cimport Strip, Tour, is_empty, reserve
+
+cdef enum:
+    FEW_TOURS = 8  # so few are all asked
+    MOST_BLANKS = 32
+    USES = 24  # of a list of near tours
+
+ctypedef struct Asked:  # tours, each as its strip, which is a Tour's first field
+    Strip* strips[MOST_ASKED]
+    int count
+
+ctypedef struct Offer:
+    Tour* tour  # a draft, a tour of the board, or a blank; NULL for none
+    Quote quote
+
+
+cdef void sort_sold(Market* market) noexcept nogil:
+    """At random, or by demand, depot distance or windows; what was absent sometimes goes first."""
+    cdef float keys[MOST_SOLD]
+    cdef int items[MOST_SOLD]
+    cdef int order = draw_below(&market.chance, 16 if market.data.timed else 11), i, j, rank
+    cdef int count = market.sold_count
+    cdef const Customer* customer
+    shuffle(&market.chance, market.sold, count)
+    if market.loss < 0 and draw_below(&market.chance, 2):
+        order = -1
+    elif order < 4:
+        return
+    for i in range(count):
+        items[i] = market.sold[i]
+        customer = market.customers + items[i]
+        if order < 0:
+            keys[i] = -weight_of(market, items[i])
+        elif order < 8:
+            keys[i] = -customer.demand
+        elif order < 11:
+            keys[i] = -customer.solo if order < 10 else customer.solo
+        elif order < 14:
+            keys[i] = smaller(customer.closes - customer.opens, ANY_PRICE)
+        else:
+            keys[i] = customer.opens if order == 14 else -customer.closes
+    for i in range(count):  # counting ranks has no branches to mispredict
+        rank = 0
+        for j in range(count):
+            rank += (keys[j] < keys[i]) | ((keys[j] == keys[i]) & (j < i))
+        market.sold[rank] = items[i]
+
+
+cdef void look_around(Market* market, int stop) noexcept nogil:
+    cdef Near* near = market.near + stop
+    cdef const int* neighbours = neighbours_of(market.data, stop)
+    cdef int i, j, slot, count = 0
+    cdef unsigned long long seen = 0
+    for i in range(min(market.settings.neighbours, neighbour_count(market.data))):
+        slot = market.board.tour_of[neighbours[i]]
+        if slot < 0:
+            continue
+        if seen >> (slot & 63) & 1:
+            if market.board.slot_count <= 64:
+                continue
+            j = 0
+            while j < count and near.slots[j] != slot:
+                j += 1
+            if j < count:
+                continue
+        seen |= 1ULL << (slot & 63)
+        near.slots[count] = slot
+        count += 1
+        if count == NEAR_TOURS:
+            break
+    near.count, near.uses_left = count, USES
+
+
+cdef inline void ask(
+    Flavour* flavour, Market* market, Asked* asked, Tour* tour, int stop, double room, double entry, double bound
+) noexcept nogil:
+    cdef double demand = market.customers[stop].demand, toll = entry
+    if Flavour is not Rich:
+        toll += market.fine * smaller(larger(demand - room, 0), demand)
+        tour.path.toll = toll
+        if market.choosy and not may_serve(market.data.kinds + tour.kind, stop):
+            return
+    asked.strips[asked.count] = &tour.path
+    asked.count += toll < bound
+
+
+cdef inline void ask_slot(
+    Flavour* flavour, Market* market, Asked* asked, int slot, int stop, double bound
+) noexcept nogil:
+    ask(
+        flavour, market, asked, market.board.tours + slot, stop,
+        market.stands[slot].room, market.stands[slot].entry, bound,
+    )
+
+
+cdef void gather(Flavour* flavour, Market* market, Asked* asked, int stop, double bound) noexcept nogil:
+    """The drafts, the tours near the stop, and spare vehicles if a new tour might be cheap enough."""
+    cdef Board* board = market.board
+    cdef const Kind* kinds = market.data.kinds
+    cdef Near* near = market.near + stop
+    cdef Tour* tour
+    cdef int i, kind, kind_count = market.data.kind_count
+    asked.count = 0
+    for i in range(market.draft_count):
+        tour = market.drafts + i
+        ask(flavour, market, asked, tour, stop, room_in(market, tour), kinds[tour.kind].fixed * is_empty(tour), bound)
+    if market.draft_count == MOST_DRAFTS:
+        return
+    if board.slot_count <= FEW_TOURS:
+        for i in range(board.slot_count):
+            ask_slot(flavour, market, asked, i, stop, bound)
+    else:
+        if not near.uses_left:
+            look_around(market, stop)
+        near.uses_left -= 1
+        for i in range(near.count):
+            ask_slot(flavour, market, asked, near.slots[i], stop, bound)
+    if market.customers[stop].solo + market.data.vehicle_price < bound and board.used < market.tour_limit:
+        kind = draw_below(&market.chance, kind_count) if kind_count > MOST_BLANKS else 0
+        for i in range(min(kind_count, MOST_BLANKS)):
+            tour = board.blanks + (kind + i) % kind_count
+            if board.spare[tour.kind] > 0:
+                ask(flavour, market, asked, tour, stop, room_in(market, tour), kinds[tour.kind].fixed, bound)
+
+
+cdef void price_by_matrix(Flavour* flavour, const Market* market, Asked* asked, int stop, Query* query) noexcept nogil:
+    cdef const Kind* kind = market.data.kinds
+    cdef Py_ssize_t place = market.data.nodes[stop].place
+    cdef const double* row = kind.distances + place * kind.rows
+    cdef const double* column = market.columns + place * kind.rows if market.columns else kind.distances + place
+    cdef Py_ssize_t stride = 1 if market.columns else kind.rows
+    cdef const Strip* strip
+    cdef const int* places
+    cdef float there, onward, price, begin, best = query.price
+    cdef int i, at
+    query.strip = -1
+    for i in range(asked.count):
+        strip = asked.strips[i]
+        places = <const int*>strip.x
+        at = 0
+        if Flavour is Timed:
+            while at < strip.size - 1 and strip.latest[at + 1] < query.opens + query.work:
+                at += 1
+        while at < strip.size - 1 and (Flavour is not Timed or strip.depart[at] <= query.closes):
+            if kind.distances:
+                there, onward = column[places[at] * stride], row[places[at + 1]]
+            else:
+                there, onward = length(market, strip.node[at], stop), length(market, stop, strip.node[at + 1])
+            price = (there + onward - strip.gap[at]) * strip.rate + strip.toll
+            if price < best:
+                begin = strip.depart[at] + there * strip.pace
+                begin = begin if begin > query.opens else query.opens
+                if Flavour is not Timed or (
+                    begin <= query.closes and begin + query.work + onward * strip.pace <= strip.latest[at + 1]
+                ):
+                    best, query.strip, query.after = price, i, at
+            at += 1
+    query.price = best
+
+
+cdef inline void price_strips(Flavour* flavour, Market* market, Asked* asked, int stop, double bound) noexcept nogil:
+    cdef const Customer* customer = market.customers + stop
+    cdef Query* query = &market.query
+    query.x, query.y, query.price = customer.x, customer.y, bound
+    query.opens, query.closes, query.work = customer.opens, customer.closes, customer.work
+    if market.planar:
+        market.lanes.price(asked.strips, asked.count, query)
+    else:
+        price_by_matrix(flavour, market, asked, stop, query)
+
+
+cdef void collect(Flavour* flavour, Market* market, Asked* asked, int stop, Offer* best) noexcept nogil:
+    """Improves `best` from the asked tours. Now and then the best place is overlooked."""
+    cdef Query* query = &market.query
+    cdef Quote offer
+    cdef float* gap
+    cdef float kept
+    cdef int i
+    if Flavour is Rich:
+        for i in range(asked.count):
+            offer = quote(market.data, <Tour*>asked.strips[i], stop, INFINITY, best.quote.price)
+            if offer.price < best.quote.price and draw_share(&market.chance) > market.settings.blink:
+                best.tour, best.quote = <Tour*>asked.strips[i], offer
+    elif asked.count:
+        price_strips(flavour, market, asked, stop, best.quote.price)
+        if query.strip >= 0 and draw_share(&market.chance) < market.settings.blink:
+            gap = asked.strips[query.strip].gap + query.after
+            kept, gap[0] = gap[0], -INFINITY
+            price_strips(flavour, market, asked, stop, best.quote.price)
+            gap[0] = kept
+        if query.strip >= 0:
+            best.tour = <Tour*>asked.strips[query.strip]
+            best.quote.price, best.quote.stop, best.quote.after = query.price, stop, query.after
+
+
+cdef void ask_everyone(Flavour* flavour, Market* market, int stop, Offer* best) noexcept nogil:
+    cdef Asked asked
+    cdef int slot
+    asked.count = 0
+    for slot in range(market.board.slot_count):
+        ask_slot(flavour, market, &asked, slot, stop, best.quote.price)
+        if asked.count == MOST_ASKED or slot == market.board.slot_count - 1:
+            collect(flavour, market, &asked, stop, best)
+            asked.count = 0
+
+
+cdef inline void find_offer(Flavour* flavour, Market* market, int stop, Offer* best) noexcept nogil:
+    cdef Asked asked
+    gather(flavour, market, &asked, stop, best.quote.price)
+    collect(flavour, market, &asked, stop, best)
+    if (
+        market.loss < 0 and (best.tour == NULL or is_empty(best.tour))
+        and market.board.slot_count > FEW_TOURS and market.draft_count < MOST_DRAFTS
+    ):
+        ask_everyone(flavour, market, stop, best)
+
+
+cdef void insert(Flavour* flavour, Market* market, Tour* draft, int stop, int after) noexcept nogil:
+    cdef const Customer* customer = market.customers + stop
+    cdef const Kind* kind = market.data.kinds + draft.kind
+    cdef Strip* strip = &draft.path
+    cdef float there = length(market, strip.node[after], stop), onward = length(market, stop, strip.node[after + 1])
+    cdef double price = (<double>there + onward - strip.gap[after]) * kind.rate + kind.fixed * is_empty(draft)
+    market.change += price + market.fine * smaller(larger(customer.demand - room_in(market, draft), 0), customer.demand)
+    draft.cost += price
+    draft.load += customer.demand
+    reserve(draft, strip.size + 1)
+    market.lanes.shift(strip, after + 1, after + 2)
+    strip.node[after + 1], strip.gap[after], strip.gap[after + 1] = stop, there, onward
+    memcpy(strip.x + after + 1, &customer.x, sizeof(float))
+    strip.y[after + 1] = customer.y
+    if Flavour is Timed:
+        retime(market, strip, after + 1, after + 1, False)
+
+
+cdef inline Tour* draft_of(Flavour* flavour, Market* market, Tour* tour) noexcept nogil:
+    cdef Board* board = market.board
+    if market.drafts <= tour < market.drafts + MOST_DRAFTS:
+        return tour
+    return draft_from(flavour, market, open_slot(board, tour.kind) if is_empty(tour) else tour - board.tours, tour)
+
+
+cdef bint buy_back(Flavour* flavour, Market* market) noexcept nogil:
+    """Whether the round is to be accepted. It is given up as soon as it passes the threshold."""
+    cdef const Data* data = market.data
+    cdef Offer best
+    cdef Tour* draft
+    cdef int i, member, item
+    cdef double greed = 1  # optional items may pay only together, so some rounds take them above their prize
+    sort_sold(market)
+    if market.board.absent_count and draw_below(&market.chance, 2):
+        greed = 1 / draw_share(&market.chance) ** 2
+    for i in range(market.sold_count):
+        item = market.sold[i]
+        best.tour, best.quote.price = NULL, ANY_PRICE if market.loss < 0 else market.threshold - market.change
+        if not data.nodes[item].weight:
+            best.quote.price = smaller(best.quote.price, data.nodes[item].prize * greed)
+        if Flavour is Rich or data.nodes[item].shape != GROUP:
+            find_offer(flavour, market, item, &best)
+        else:
+            for member in range(link_count(data.members, item)):
+                find_offer(flavour, market, linked(data.members, item)[member], &best)
+        if best.tour == NULL:
+            market.unsold[market.unsold_count] = item
+            market.unsold_count += 1
+            market.change += data.nodes[item].prize
+            market.loss += weight_of(market, item)
+        elif Flavour is Rich:
+            draft = draft_of(flavour, market, best.tour)
+            market.change -= draft.cost
+            buy(data, draft, item, &best.quote, INFINITY)
+            market.change += draft.cost
+        else:
+            insert(flavour, market, draft_of(flavour, market, best.tour), best.quote.stop, best.quote.after)
+        if market.loss > 0 or (market.loss == 0 and not market.change < market.threshold):
+            return False
+    return True

@@ -1,0 +1,17 @@
+cimport cython
+
+from tourmarket.kernel.instance cimport Instance
+from tourmarket.kernel.strings.market cimport Customer, Query
+
+
+@cython.final
+cdef class Catalogue:
+    cdef readonly str flavour
+    cdef readonly double scale
+    cdef bint planar, choosy
+    cdef Query rounding
+    cdef Customer* customers
+    cdef float* closes
+    cdef const double* columns
+    cdef list arrays
+    cdef void fill_customers(self, Instance instance) except *

@@ -1,0 +1,185 @@
+"""The state of string trading, and the drafts that a round works on.
+
+A round never changes the board's tours. It copies those that it touches to drafts, and these replace the
+tours only if the round is accepted.
+
+The loops are compiled three times. PLAIN and TIMED keep a tour as a strip of floats, for capacity alone and
+with single windows; a strip only proposes, and the exact schedule has the last word. RICH keeps the
+summaries and asks `pricing`, so it knows every constraint.
+"""
+
+from libc.math cimport INFINITY
+
+from tourmarket.kernel.board cimport Board
+from tourmarket.kernel.chance cimport Chance
+from tourmarket.kernel.data cimport Data, Kind, distance
+from tourmarket.kernel.tour cimport Strip, Tour, copy_tour, is_empty, refresh, reserve
+
+cdef extern from "strings/lanes.h":
+    ctypedef struct Query:
+        float x, y, opens, closes, work, scale, half, unit, price
+        int strip, after
+
+    ctypedef struct Lanes:
+        void (*price)(Strip** strips, int count, Query* query) noexcept nogil
+        void (*copy)(Strip* target, const Strip* source) noexcept nogil
+        void (*shift)(Strip* strip, int start, int to) noexcept nogil
+
+    Lanes choose_lanes "tm_choose_lanes"(int widest, bint timed) noexcept nogil
+    float planar_length "tm_length"(float dx, float dy, const Query* rounding) noexcept nogil
+
+cdef enum:
+    MOST_DRAFTS = 96
+    MOST_SOLD = 96
+    NEAR_TOURS = 15
+    MOST_ASKED = 256  # tours in one call of the vector loop
+
+ctypedef struct Plain:
+    char unused
+
+ctypedef struct Timed:
+    short unused
+
+ctypedef struct Rich:
+    int unused
+
+ctypedef fused Flavour:
+    Plain
+    Timed
+    Rich
+
+ctypedef struct Settings:  # see Parameters in master/schemes/auto.py
+    double sold, split, split_growth, blink, relink, allowance, refit, clear, feasible_share, x1, x2, x3
+    int longest, neighbours
+
+ctypedef struct Customer:
+    float x, y, opens, closes, work
+    float solo  # what the cheapest tour to it alone costs
+    double demand
+
+ctypedef struct Near:  # the tours of a stop's neighbours, looked up again every few uses
+    short count, uses_left
+    int slots[NEAR_TOURS]
+
+ctypedef struct Stand:  # per slot, what buying needs to know without reading the tour
+    double room
+    float entry  # infinite for a free slot and a drafted one
+    int draft  # -1 if it has none
+
+ctypedef struct Market:
+    Board* board
+    const Data* data
+    const Customer* customers
+    const float* closes  # per kind, for strips
+    const double* columns  # the transposed distances, or NULL
+    Query query  # holds the rounding
+    bint planar, reversible, choosy  # choosy: some kind may not serve some stop
+    Lanes lanes
+    Settings settings
+    Chance chance
+    double scale  # the cost of a short leg
+    double fine  # per unit of overload in strips; HARD forbids it
+    double* absences  # while squeezing: per item, how many rounds it has been absent; else NULL
+    int tour_limit
+    Near* near
+    Stand* stands
+    # The round
+    Tour drafts[MOST_DRAFTS]
+    int slots[MOST_DRAFTS]
+    int draft_count
+    int sold[MOST_SOLD]
+    int sold_count
+    int unsold[MOST_SOLD]  # what nobody bought
+    int unsold_count
+    long long* sold_in  # per item, the last round that sold it
+    long long round
+    double change  # in cost, fines and lost prizes, if the round ended here with nothing left to buy
+    double loss  # likewise, in the weight of absent items
+    double threshold
+
+cdef extern from *:
+    """
+    #define TM_HARD 1e30
+    #define TM_ANY_PRICE 1e20
+    """
+    const double HARD "TM_HARD"
+    const double ANY_PRICE "TM_ANY_PRICE"
+
+
+cdef inline float length(const Market* market, int a, int b) noexcept nogil:
+    cdef const Customer* customers = market.customers
+    if market.planar:
+        return planar_length(customers[a].x - customers[b].x, customers[a].y - customers[b].y, &market.query)
+    return distance(market.data, market.data.kinds, a, b)
+
+
+cdef inline double room_in(const Market* market, const Tour* tour) noexcept nogil:
+    return market.data.kinds[tour.kind].capacity[0] + 1e-7 - tour.load
+
+
+cdef inline double weight_of(const Market* market, int item) noexcept nogil:
+    return market.data.nodes[item].weight * (market.absences[item] if market.absences else 1)
+
+
+cdef inline void retime(const Market* market, Strip* strip, int first, int last, bint whole) noexcept nogil:
+    """Departures from position `first` on and latest starts from `last` back, as far as they change."""
+    cdef const Customer* customer
+    cdef float time = strip.depart[first - 1], pace = strip.pace
+    cdef int at
+    for at in range(first, strip.size - 1):
+        customer = market.customers + strip.node[at]
+        time += strip.gap[at - 1] * pace
+        time = (time if time > customer.opens else customer.opens) + customer.work
+        if time == strip.depart[at] and at > last and not whole:
+            break
+        strip.depart[at] = time
+    time = strip.latest[last + 1]
+    for at in range(last, 0, -1):
+        customer = market.customers + strip.node[at]
+        time -= strip.gap[at] * pace + customer.work
+        time = time if time < customer.closes else customer.closes
+        if time == strip.latest[at] and at < first and not whole:
+            break
+        strip.latest[at] = time
+
+
+cdef inline void rebuild(Flavour* flavour, const Market* market, Tour* tour) noexcept nogil:
+    """Works out the rest of a tour from its kind and nodes."""
+    cdef const Kind* kind = market.data.kinds + tour.kind
+    cdef Strip* strip = &tour.path
+    cdef int at, last = strip.size - 1
+    cdef double total = 0
+    if Flavour is Rich:
+        refresh(market.data, tour)
+        return
+    tour.load, strip.rate, strip.pace = 0, kind.rate, kind.pace
+    for at in range(last + 1):
+        strip.x[at], strip.y[at] = market.customers[strip.node[at]].x, market.customers[strip.node[at]].y
+        tour.load += market.customers[strip.node[at]].demand
+    for at in range(last):
+        strip.gap[at] = length(market, strip.node[at], strip.node[at + 1]) if last > 1 else 0
+        total += strip.gap[at]
+    tour.cost = kind.fixed + kind.rate * total if last > 1 else 0
+    if Flavour is Timed:
+        strip.depart[0], strip.latest[last] = kind.opens, market.closes[tour.kind]
+        retime(market, strip, 1, last - 1, True)
+
+
+cdef inline Tour* draft_from(Flavour* flavour, Market* market, int slot, const Tour* source) noexcept nogil:
+    cdef Tour* draft = market.drafts + market.draft_count
+    market.slots[market.draft_count] = slot
+    market.stands[slot].draft, market.stands[slot].entry = market.draft_count, INFINITY
+    market.draft_count += 1
+    if Flavour is Rich:
+        copy_tour(draft, source)
+    else:
+        reserve(draft, source.path.size + MOST_SOLD)
+        market.lanes.copy(&draft.path, &source.path)
+        draft.kind, draft.cost, draft.load = source.kind, source.cost, source.load
+    return draft
+
+
+cdef inline void post(Market* market, int slot) noexcept nogil:
+    """Brings a slot's stand in line with its tour."""
+    cdef const Tour* tour = market.board.tours + slot
+    market.stands[slot] = Stand(room_in(market, tour), INFINITY if is_empty(tour) else 0, -1)

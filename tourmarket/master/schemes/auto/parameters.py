@@ -1,0 +1,44 @@
+"""The parameters of method auto. configs/auto.toml explains them."""
+
+from dataclasses import dataclass
+
+from tourmarket.master.scheme import Payload
+from tourmarket.master.schemes.regions import RegionParameters
+from tourmarket.model.options import within
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters(RegionParameters):
+    start: str = "best"
+    partition: str = "proximity"
+    sold: float = 10.0
+    longest: int = 10
+    split: float = 0.5
+    split_growth: float = 0.8
+    blink: float = 0.01
+    neighbours: int = 30
+    relink: float = 0.1
+    allowance: float = 1.0
+    refit: float = 0.1
+    clear: float = 0.02
+    feasible_share: float = 1.0
+    hot: float = 2.0
+    cold: float = 0.05
+    region_stops: int = 1500
+    x1: float = 3.0
+    x2: float = 0.5
+    x3: float = 0.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("split", "split_growth", "blink", "relink", "refit", "clear", "feasible_share"):
+            within(getattr(self, name), name, 0, 1)
+        for name in ("sold", "longest", "neighbours"):
+            within(getattr(self, name), name, 1, 64)
+        within(self.allowance, "allowance", 0)
+        within(self.cold, "cold", 1e-9)
+        within(self.hot, "hot", self.cold)
+        within(self.region_stops, "region_stops", 10)
+
+    def for_kernel(self) -> Payload:
+        return {name: value for name, value in vars(self).items() if not isinstance(value, str)}

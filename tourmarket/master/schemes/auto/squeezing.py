@@ -1,0 +1,114 @@
+"""The stage that fits in what the start left out and, where vehicles count, does without some."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tourmarket.kernel.bounds import fewest_vehicles, hopeless_weight
+from tourmarket.kernel.instance import Instance
+from tourmarket.master.scheme import Moment, Payload, Scheme, Work
+from tourmarket.master.schemes.auto.parameters import Parameters
+from tourmarket.master.schemes.ledger import Scored, checked, counted
+from tourmarket.model.arrays import Floats
+from tourmarket.model.options import Options
+
+_STEP = 0.01  # of the search, for one task
+_MOST_FOR_STOPS, _PATIENCE_FOR_STOPS = 0.4, 0.15
+_MOST_FOR_VEHICLES = 0.6
+
+
+@dataclass(eq=False)
+class _Line:
+    """One worker's attempt. Its count of absences is what it has learnt."""
+
+    state: Scored
+    absences: Floats
+    chance: np.random.Generator
+    out: bool = False
+    found: Scored | None = None
+
+
+class Squeezing(Scheme):
+    def __init__(
+        self, instance: Instance, options: Options, parameters: Parameters, start: Scored, moment: Moment
+    ) -> None:
+        self._instance, self._options, self._parameters = instance, options, parameters
+        self._lead, self._began = start, moment.now
+        self._goal = hopeless_weight(instance, start.plan.absent)
+        self._lines: list[_Line] = []
+        self._waiting: list[_Line] = []  # with counted iterations: those that this round has yet to send
+        self._rounds = 0
+        self._last_gain = 0.0
+        self.offer(start.plan, start.score)
+        self._review(moment)
+
+    def progress(self, moment: Moment) -> float:
+        if self._options.iterations is not None:
+            return self._rounds * _STEP
+        return (moment.now - self._began) / (moment.limit - self._began) if moment.now < moment.limit else 1
+
+    def next_work(self, worker: Hashable, moment: Moment) -> Work | None:
+        count = self._options.iterations
+        while len(self._lines) < moment.workers:
+            chance = np.random.default_rng([self._options.seed, len(self._lines)])
+            self._lines.append(_Line(self._lead, np.ones(self._instance.problem.size), chance))
+        if not self._waiting and (count is None or not any(line.out for line in self._lines)):
+            self._waiting = [line for line in self._lines if not line.out]
+        if self.done or not self._waiting:
+            return None
+        line = self._waiting.pop()
+        line.out = True
+        seconds = min(moment.limit - moment.now, math.inf if count else (moment.limit - self._began) * _STEP)
+        payload = {
+            "plan": self._state_for(line).plan,
+            "absences": line.absences,
+            "goal": self._goal,
+            "fewest": self._fewest(),
+            "seconds": seconds,
+            "iterations": None if count is None else math.ceil(count * _STEP / len(self._lines)),
+            "seed": int(line.chance.integers(2**63)),
+            "settings": self._parameters.for_kernel(),
+        }
+        return Work("squeeze", payload, math.inf if count else seconds, line)
+
+    def accept(self, work: Work, answer: Payload, moment: Moment) -> None:
+        state, found = (
+            checked(self._instance, work.payload["plan"], answer[key]) for key in ("plan", "best")
+        )
+        absences, iterations = np.array(answer["absences"], np.float64), counted(answer["iterations"])
+        if absences.shape != work.note.absences.shape or not ((absences >= 1) & (absences < 1e15)).all():
+            raise ValueError("the absences must be one count for each node")
+        vars(work.note).update(state=state, found=found, absences=absences, out=False)
+        self.iterations += iterations
+        if self._options.iterations is None or not (self._waiting or any(line.out for line in self._lines)):
+            self._rounds += 1
+            self._review(moment)
+
+    def abandon(self, work: Work) -> None:
+        work.note.out = False
+        self._waiting.append(work.note)
+
+    def _fewest(self) -> int:
+        """The number of tours at which dropping them ends."""
+        counts = self._instance.vehicle_price and self._lead.score.missing <= self._goal
+        return fewest_vehicles(self._instance, self._lead.plan) if counts else self._instance.problem.size
+
+    def _state_for(self, line: _Line) -> Scored:
+        """A line goes on with its attempt unless another has got as far."""
+        lead = self._lead.score
+        ahead = lead.missing > self._goal or line.state.score.vehicles < lead.vehicles
+        return line.state if ahead else self._lead
+
+    def _review(self, moment: Moment) -> None:
+        progress, before = self.progress(moment), self._lead.score[:2]
+        for line in self._lines:
+            if line.found is not None and self.offer(line.found.plan, line.found.score):
+                self._lead = line.found
+        if self._lead.score[:2] < before:
+            self._last_gain = progress
+        if progress >= min(_MOST_FOR_STOPS, self._last_gain + _PATIENCE_FOR_STOPS):
+            self._goal = max(self._goal, self._lead.score.missing)
+        if self._lead.score.missing <= self._goal:
+            self.done = self._lead.score.vehicles <= self._fewest() or progress >= _MOST_FOR_VEHICLES
