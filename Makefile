@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+KERNEL := $(shell find tourmarket -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
+
+.PHONY: demo test lint clean
+
+demo: $(VENV)/built
+	mkdir -p build/demo
+	$(BIN)/tourmarket solve examples/orders.csv --fleet examples/fleet.csv --time-limit 3 \
+		-o build/demo/routes.xlsx -o build/demo/report.html
+	@echo "$(CURDIR)/build/demo/report.html"
+
+test: lint
+	$(BIN)/pytest -n 2 --dist worksteal
+
+lint: $(VENV)/built $(VENV)/tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(filter-out %.h,$(KERNEL))
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+$(VENV)/created:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --upgrade "pip>=25.1" "setuptools>=77" "cython>=3.1"
+	touch $@
+
+$(VENV)/built: $(VENV)/created pyproject.toml setup.py $(KERNEL)
+	$(BIN)/pip install --quiet --no-build-isolation --editable ".[http]"
+	touch $@
+
+$(VENV)/tools: $(VENV)/created pyproject.toml
+	$(BIN)/pip install --quiet --group dev
+	touch $@
+
+clean:
+	rm -rf $(VENV) build *.egg-info
+	find tourmarket -name '*.so' -delete
