@@ -85,8 +85,8 @@ class Express:
         while not (status := await self.backend.status(job, POLL_SECONDS)).ended:
             if await request.is_disconnected():
                 raise HTTPException(400, "the caller has gone")
-            served = status.workers or await run_in_threadpool(self.backend.client.workers)
-            deserted = 0 if served else deserted + 1
+            workers = await run_in_threadpool(self.backend.client.workers)
+            deserted = 0 if workers else deserted + 1
             if deserted == POLLS_WITHOUT_WORKERS:
                 raise HTTPException(503, "no worker is connected")
         if status.state == "failed":

@@ -88,7 +88,7 @@ def _route(problem: Problem, route: Route, layout: Layout, shapes: Shapes, decim
 def _step(vehicle: Vehicle, step: Step) -> list[Any]:
     """A row, which takes a third of an object's room; `readStep` in plan.js names the columns."""
     times = step.arrival, step.waiting, step.setup + step.service, step.late
-    row = [step.kind, step.node, *map(_figure, times), list(map(_figure, step.load))]
+    row: list[Any] = [step.kind, step.node, *map(_figure, times), list(map(_figure, step.load))]
     if step.break_index is not None:
         rest = vehicle.breaks[step.break_index]
         row += [rest.name, [list(map(_figure, window)) for window in rest.windows if window != ALWAYS]]
