@@ -48,7 +48,11 @@ def test_the_reason_names_the_rule(reason, problem):
 def test_the_message_covers_every_vehicle():
     fleet = [Vehicle(capacity=9), Vehicle(capacity=1, skills=["crane"])]
     left = Plan(street(vehicles=fleet, demands=5, skills=only(3, "crane")), [[1]]).unassigned[1]
-    assert left == (3, "capacity", "each vehicle lacks a skill that it needs, or is too small for its load")
+    assert left == (
+        3,
+        "capacity",
+        "stop 3: each vehicle lacks a skill that it needs, or is too small for its load",
+    )
 
 
 @pytest.mark.parametrize(

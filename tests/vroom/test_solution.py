@@ -30,7 +30,7 @@ def test_an_unassigned_task_has_its_place_and_its_reason():
             "location_index": 1,
             "description": "piano",
             "reason": "capacity",
-            "message": "each vehicle is too small for its load",
+            "message": "stop 7: each vehicle is too small for its load",
         }
     ]
 

@@ -60,7 +60,8 @@ def explain(problem: Problem, absent: Sequence[int]) -> tuple[Unassigned, ...]:
     inquiry.find_fitting()
     inquiry.find_barred()
     verdicts = {stop: inquiry.verdict(at) for at, unit in enumerate(inquiry.units) for stop in unit}
-    return tuple(Unassigned(stop, *verdicts[stop]) for stop in absent)
+    name = inquiry.tables.node_name
+    return tuple(Unassigned(stop, verdicts[stop][0], f"{name(stop)}: {verdicts[stop][1]}") for stop in absent)
 
 
 def _units(tables: Tables, absent: Sequence[int]) -> Iterator[Unit]:

@@ -5,7 +5,7 @@ import math
 import reprlib
 import warnings
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import lru_cache
@@ -16,6 +16,7 @@ from tourmarket.model.errors import InputError, InputWarning
 
 LARGEST = 1e15  # doubles still count whole units here
 _MOST_NOTICES = 20
+_NUMBERS, _ARRAYS = (int, float), (list, tuple)
 
 Id = int | str
 Window = tuple[float, float]
@@ -60,7 +61,11 @@ def shown(value: Any) -> str:
 
 
 def is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
+    return isinstance(value, _NUMBERS) and type(value) is not bool
+
+
+def _is_coordinate(value: Any) -> bool:
+    return is_number(value) and abs(value) < LARGEST
 
 
 def _encodable(text: str) -> str:
@@ -138,11 +143,11 @@ class Entry:
     def children(self, key: str, prefix: str = "") -> list["Entry"]:
         return [Entry(row, f"{prefix}{key}[{at}]", self.notes) for at, row in enumerate(self.array(key))]
 
-    def array(self, key: str) -> list[Any]:
+    def array(self, key: str) -> Sequence[Any]:
         value = self.values.get(key)
-        if value is not None and not isinstance(value, list | tuple):
+        if value is not None and not isinstance(value, _ARRAYS):
             raise self.error(key, f"must be an array, not {shown(value)}")
-        return list(value or ())
+        return value or ()
 
     def text(self, key: str, default: str = "") -> str:
         value = self.values.get(key)
@@ -195,7 +200,7 @@ class Entry:
         if key not in self:
             return None
         pair = self.array(key)[:2]
-        if len(pair) < 2 or not all(is_number(value) and abs(value) < LARGEST for value in pair):
+        if len(pair) < 2 or not (_is_coordinate(pair[0]) and _is_coordinate(pair[1])):
             raise self.error(key, f"must be [longitude, latitude], not {shown(self.values[key])}")
         return float(pair[0]), float(pair[1])
 
@@ -204,14 +209,14 @@ class Entry:
 
     def windows(self, key: str) -> list[Window]:
         windows = sorted(self._window(pair, key) for pair in self.array(key))
-        if key in self and not windows:
+        if not windows and key in self:
             raise self.error(key, "is empty; leave it out where any time will do")
-        if any(later[0] < earlier[1] for earlier, later in pairwise(windows)):
+        if len(windows) > 1 and any(later[0] < earlier[1] for earlier, later in pairwise(windows)):
             raise self.error(key, "overlap")
         return windows
 
     def _window(self, pair: Any, key: str) -> Window:
-        if not isinstance(pair, list | tuple) or len(pair) != 2:
+        if not isinstance(pair, _ARRAYS) or len(pair) != 2:
             raise self.error(key, f"needs a pair [start, end] where it has {shown(pair)}")
         opens, closes = self._figure(pair[0], key), self._figure(pair[1], key)
         if closes < opens:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -71,6 +71,7 @@ class _Reader:
         self.nodes: dict[str, dict[Id, int]] = {kind: {} for kind in TASK_KINDS}
         self.tasks: list[tuple[Entry, Entry]] = []  # each stop, and the job or shipment that it belongs to
         self.ids: list[Id] = []
+        self.keys: set[str] = set()  # of all tasks and shipments
         self.stepped: dict[int, Id] = {}
         self._read_fleet()
         self._read_tasks()
@@ -118,6 +119,7 @@ class _Reader:
         self.nodes[kind][identity] = len(self.places)
         self.places.append(Place.required(task))
         self.tasks.append((task, order))
+        self.keys.update(task.values, order.values)
         self.ids.append(identity)
 
     def problem(self, name: str, roads: Roads | None, speed: float | None) -> Problem:
@@ -154,33 +156,41 @@ class _Reader:
     def _by_node(self, values: list[Any], at_depot: Any) -> list[Any]:
         return [at_depot] * len(self.depots) + values
 
+    def _column(
+        self, entries: Sequence[Entry], key: str, read: Callable[[Entry, str], Any], absent: Any
+    ) -> Any:
+        """A key's value by node; None if no task has the key."""
+        if key not in self.keys:
+            return None
+        return self._by_node([read(entry, key) if key in entry else absent for entry in entries], absent)
+
     def _stops(self) -> dict[str, Any]:
-        tasks = [task for task, _ in self.tasks]
-        fields: dict[str, Any] = {
-            key: self._by_node([task.number(key) for task in tasks], 0)
-            for key in ("setup", "service", "release")
-        }
-        types = {entry.text("type") for entry in self.fleet.values()}
+        tasks, orders = [task for task, _ in self.tasks], [order for _, order in self.tasks]
+        fields = {key: self._column(tasks, key, Entry.number, 0) for key in ("setup", "service", "release")}
         for key in ("setup", "service"):
-            columns: dict[str, Floats] = {}
-            for node, task in enumerate(tasks, len(self.depots)):
-                for kind, time in task.per_type(f"{key}_per_type").items():
-                    if kind in types:
-                        if kind not in columns:
-                            columns[kind] = np.array(fields[key], dtype=np.float64)
-                        columns[kind][node] = time
-            fields[f"{key}_per_type"] = columns
-        names = [task.text("description") for task in tasks]
-        prizes = [order.number("prize") / (1 if task is order else 2) for task, order in self.tasks]
+            fields[f"{key}_per_type"] = self._per_type(f"{key}_per_type", tasks, fields[key])
+        if prizes := self._column(orders, "prize", Entry.number, 0):
+            for node in (*self.nodes["pickup"].values(), *self.nodes["delivery"].values()):
+                prizes[node] /= 2
         return fields | {
-            "windows": self._by_node([task.windows("time_windows") for task in tasks], None),
-            "late_costs": self._by_node([task.rate("per_minute_late") / 60 for task in tasks], 0),
-            "prizes": self._by_node(prizes, 0),
-            "priorities": self._by_node([order.count("priority", 100) or 0 for _, order in self.tasks], 0),
-            "skills": self._by_node([order.ids("skills") for _, order in self.tasks], ()),
+            "windows": self._column(tasks, "time_windows", Entry.windows, None),
+            "late_costs": self._column(tasks, "per_minute_late", lambda task, key: task.rate(key) / 60, 0),
+            "prizes": prizes,
+            "priorities": self._column(orders, "priority", lambda order, key: order.count(key, 100), 0),
+            "skills": self._column(orders, "skills", Entry.ids, ()),
             "ids": self._by_node(self.ids, None),
-            "names": self._by_node(names, "") if any(names) else None,
+            "names": self._column(tasks, "description", Entry.text, ""),
         }
+
+    def _per_type(self, key: str, tasks: Sequence[Entry], usual: list[float] | None) -> dict[str, Floats]:
+        types = {entry.text("type") for entry in self.fleet.values()}
+        columns = {}
+        for node, times in enumerate(self._column(tasks, key, Entry.per_type, {}) or ()):
+            for kind in types.intersection(times):
+                if kind not in columns:
+                    columns[kind] = np.array(usual or [0] * len(self.places), dtype=np.float64)
+                columns[kind][node] = times[kind]
+        return columns
 
     def _load(self, entry: Entry, key: str, optional: bool = True) -> list[float]:
         load = entry.amounts(key)
@@ -196,7 +206,7 @@ class _Reader:
             if current and "amount" in job:
                 job.notice("amount is ignored, because there is a delivery or pickup")
             for table, key in ((demands, "delivery" if current else "amount"), (pickups, "pickup")):
-                if load := self._load(job, key):
+                if key in job.values and (load := self._load(job, key)):
                     table[node] = load
         ends = zip(
             self.nodes["pickup"].values(), self.nodes["delivery"].values(), self.shipments, strict=True
@@ -210,6 +220,8 @@ class _Reader:
         groups = defaultdict(list)
         order: TopologicalSorter[Id] = TopologicalSorter()
         for (identity, node), job in zip(self.nodes["job"].items(), self.jobs, strict=True):
+            if job.values.keys().isdisjoint(("after", "backhaul", "group")):
+                continue
             for earlier in job.ids("after"):
                 if earlier not in self.nodes["job"]:
                     raise job.error("after", f"names job {earlier}, which does not exist")
@@ -233,6 +245,8 @@ class _Reader:
         """By vehicle, the stops tied to it and, where any task chooses its vehicles, those open to it."""
         tied: dict[Id, list[int]] = defaultdict(list)
         chosen: dict[Id, list[int]] = defaultdict(list)
+        if self.keys.isdisjoint(("vehicle", "allowed_vehicles")):
+            return tied, {}
         free = []
         for node, (_, order) in enumerate(self.tasks, len(self.depots)):
             owners = [order.id("vehicle")] if "vehicle" in order else []
