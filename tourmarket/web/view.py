@@ -38,6 +38,7 @@ def plan_view(plan: Plan, shapes: Shapes | None = None) -> dict[str, Any]:
         "routes": [_route(problem, route, layout, shapes or {}, decimals) for route in plan.routes],
         "unassigned": [list(left) for left in plan.unassigned],
         "violations": [violation.message for violation in plan.violations],
+        "seconds": plan.statistics.get("seconds", 0),
         "history": [[round(seconds, 4), _figure(value), used] for seconds, value, used in plan.history],
     }
 
@@ -81,6 +82,7 @@ def _route(problem: Problem, route: Route, layout: Layout, shapes: Shapes, decim
         "distance": _figure(route.distance),
         "duration": _figure(route.duration),
         "capacity": list(map(_figure, vehicle.capacity)),
+        "shift": list(map(_figure, vehicle.window)),
         "steps": [_step(vehicle, step) for step in route.steps],
     }
 

@@ -31,7 +31,7 @@ class Curve extends Drawing {
     const [least, most] = extent(points.map(([, value]) => value));
     const margin = 0.1 * (most - least || Math.abs(most) || 1);
     const [low, high] = [least - margin, most + margin];
-    const end = 1.04 * points.at(-1)[0] || 1;
+    const end = Math.max(this.plan.seconds, 1.04 * points.at(-1)[0]) || 1;
     const [left, right] = [pen.measureText(number(Math.round(high))).width + 26, this.width - 18];
     const [top, bottom] = [4, this.height - 24];
     const x = (this.x = (seconds) => left + ((right - left) * seconds) / end);

@@ -58,8 +58,8 @@ function showJob(job) {
   row.querySelector("b").textContent = job.name || job.id;
   Object.assign(row.querySelector(".state"), { textContent: state, className: `state ${job.state}` });
   row.querySelector("p").textContent = [counted(job.stops, "stop"), ...best, job.message].filter(Boolean).join(" · ");
-  const bar = row.querySelector("progress");
-  Object.assign(bar, { hidden: job.state !== "running" || !job.time_limit, max: job.time_limit || 1, value: job.seconds });
+  const hidden = job.state !== "running" || !job.time_limit;
+  Object.assign(row.querySelector("progress"), { hidden, max: job.time_limit || 1, value: job.seconds });
   row.querySelector(".cancel").hidden = job.ended;
   for (const link of row.querySelectorAll("a")) link.hidden = job.value === null;
   return row;
@@ -106,6 +106,7 @@ async function refreshPlan() {
     if (target !== watched) return;
     if (view) {
       showInstead("");
+      view.seconds = job.seconds;
       live.show(view, target.drawn !== null);
       target.drawn = version;
     } else if (target.drawn === null) {

@@ -9,7 +9,8 @@ const GOLDEN_ANGLE = 137.508;
 const colourOf = (slot) => PALETTE[slot] ?? `hsl(${(slot * GOLDEN_ANGLE) % 360} 62% ${40 + (slot % 3) * 7}%)`;
 
 function readStep([kind, node, arrival, waiting, work, late, load, name, windows]) {
-  return { kind, node, arrival, waiting, late, load, name, windows, begin: arrival + waiting, end: arrival + waiting + work };
+  const begin = arrival + waiting;
+  return { kind, node, arrival, waiting, late, load, name, windows, begin, end: begin + work };
 }
 
 function extent(values) {
@@ -35,6 +36,7 @@ class Plan {
 
   readRoute(given) {
     const steps = given.steps.map(readStep);
+    for (const step of [steps[0], steps.at(-1)]) step.windows = this.hours(given.shift, step.node);
     const stops = given.path.filter((node) => !this.isDepot.has(node));
     const peak = steps[0].load.map((_, dimension) => extent(steps.map((step) => step.load[dimension]))[1]);
     const shares = given.capacity.flatMap((limit, dimension) => (limit ? [peak[dimension] / limit] : []));
@@ -42,6 +44,14 @@ class Plan {
     route.times = extent(steps.filter((step) => step.arrival !== null).flatMap((step) => [step.arrival, step.end]));
     for (const node of stops) this.routeOf[node] = route;
     return route;
+  }
+
+  /** When a vehicle may start or end at a depot: within its shift, while the depot is open. */
+  hours(shift, depot) {
+    const open = this.windows[depot] ?? [shift];
+    const opens = Math.max(shift[0], open[0][0]);
+    const closes = Math.min(shift[1] ?? Infinity, open.at(-1)[1] ?? Infinity);
+    return closes < Infinity ? [[opens, closes]] : opens > 0 ? [[opens, null]] : [];
   }
 
   /** A route keeps the colour that most of its stops had, since the search renumbers equal vehicles. */
@@ -100,9 +110,10 @@ class Plan {
   describeStep(route, step) {
     const { time, span, windows, load } = this.units;
     const open = this.windowsOf(step);
+    const place = route.stops.indexOf(step.node) + 1;
     return [
       this.stepLabel(step),
-      route.label + (step.kind === "stop" ? `, stop ${route.stops.indexOf(step.node) + 1} of ${route.stops.length}` : ""),
+      route.label + (place ? `, stop ${place} of ${route.stops.length}` : ""),
       `Arrives ${time(step.arrival)}${step.waiting ? `, waits ${span(step.waiting)}` : ""}, leaves ${time(step.end)}`,
       open.length && `Window ${windows(open)}${step.late ? `, late by ${span(step.late)}` : ""}`,
       step.load.length && `Load on leaving ${load(step.load)}`,

@@ -7,7 +7,8 @@ addEventListener("beforeprint", () => {
   const { plan } = report;
   const whole = { atOnce: Infinity };
   const sheet = (title, line, rows) => element("section", "", element("h1", "", title), element("p", "", line), rows);
-  const sheets = plan.routes.map((route) => sheet(route.label, plan.describeRoute(route), stepTable(plan, route, whole)));
+  const routeSheet = (route) => sheet(route.label, plan.describeRoute(route), stepTable(plan, route, whole));
+  const sheets = plan.routes.map(routeSheet);
   if (plan.unassigned.length) {
     sheets.push(sheet("Unassigned", counted(plan.unassigned.length, "stop"), unassignedTable(plan, whole)));
   }

@@ -69,7 +69,7 @@ class Schedule extends Drawing {
     });
     this.box(theme.card, 0, 0, this.width, AXIS_HEIGHT);
     for (const tick of ticks) this.write(plan.units.time(tick), this.x(tick), 11, theme.muted, "center");
-    if (plan.routes.some((route) => route.peak.length)) this.write("Peak load", this.width - 16, 11, theme.muted, "right");
+    if (plan.routes[0].peak.length) this.write("Peak load", this.width - 16, 11, theme.muted, "right");
   }
 
   ticks() {
@@ -83,8 +83,11 @@ class Schedule extends Drawing {
   drawRow(route, top) {
     const { plan, theme, rowHeight } = this;
     const middle = top + rowHeight / 2;
-    const bar = (colour, from, to, height, opacity) =>
-      this.box(colour, this.x(from), middle - height / 2, Math.max(1, this.x(to) - this.x(from)), height, opacity);
+    const bar = (colour, from, to, height, opacity = 1) => {
+      const width = this.x(to) - this.x(from);
+      const gap = opacity === 1 && width > 4 ? 1 : 0; // keeps close stops apart
+      this.box(colour, this.x(from), middle - height / 2, Math.max(1, width - gap), height, opacity);
+    };
     if (route === this.chosen) this.box(theme.accent, 0, top, this.width, rowHeight, 0.1);
     if (route === this.hovered.route && this.hovered.step) {
       for (const [opens, closes] of plan.windowsOf(this.hovered.step)) {
@@ -107,7 +110,9 @@ class Schedule extends Drawing {
   drawLoad(route, middle) {
     const { theme } = this;
     const [left, right] = [this.width - LOAD_WIDTH + 16, this.width - 16];
-    if (route.fullness === null) return this.write(this.plan.units.load(route.peak), right, middle, theme.muted, "right", 76);
+    if (route.fullness === null) {
+      return this.write(this.plan.units.load(route.peak), right, middle, theme.muted, "right", right - left);
+    }
     this.box(theme.rule, left, middle - 3, 32, 6);
     this.box(route.fullness > 1.0001 ? theme.bad : theme.muted, left, middle - 3, 32 * Math.min(1, route.fullness), 6);
     this.write(`${Math.round(100 * route.fullness)}%`, right, middle, theme.muted, "right");

@@ -48,10 +48,11 @@ class PlanView {
   showHeader() {
     const { plan } = this;
     const served = plan.routes.reduce((sum, route) => sum + route.stops.length, 0);
+    const wanted = served + plan.unassigned.length;
     const figures = [
       ["Cost", number(plan.cost)],
       ["Vehicles", number(plan.routes.length)],
-      ["Stops served", number(served) + (plan.unassigned.length ? ` of ${number(served + plan.unassigned.length)}` : "")],
+      ["Stops served", number(served) + (wanted > served ? ` of ${number(wanted)}` : "")],
       ["Distance", plan.units.distance(plan.distance)],
       ["Working time", plan.units.span(plan.duration)],
     ];
