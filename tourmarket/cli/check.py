@@ -16,7 +16,7 @@ from tourmarket.cli.progress import counted, summary
 @config_option
 @input_options
 @click.pass_context
-def check(context: click.Context, file: str, plan_file: str, objective: str | None, **given: Any) -> None:
+def check(context: click.Context, /, file: str, plan_file: str, objective: str | None, **given: Any) -> None:
     """Judge PLAN, a .sol file or VROOM output, by the rules of FILE.
 
     Prints the cost, and exits with 1 if the plan breaks a rule or leaves out a required stop.

@@ -23,6 +23,7 @@ class HttpProcess:
 
     def __init__(self, settings: dict[str, Any]) -> None:
         self._settings = settings
+        self._check_at = 0.0
         self._start(subprocess.PIPE)
         assert self._child.stdout
         report = json.loads(self._child.stdout.readline() or '{"error": "the HTTP server did not start"}')

@@ -110,7 +110,7 @@ def result(job_id: str, wait: bool, **given: Any) -> None:
 @_job_argument
 @connection_options
 @click.pass_context
-def watch(context: click.Context, job_id: str, **given: Any) -> None:
+def watch(context: click.Context, /, job_id: str, **given: Any) -> None:
     """Show a job's progress until it ends. Ctrl-C leaves the job running."""
     status = _follow(_client(given).job(job_id), quiet=False)
     click.echo(_line(status))

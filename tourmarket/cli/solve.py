@@ -22,7 +22,7 @@ _EXIT_SECONDS = 0.03
 @config_option
 @input_options
 @click.pass_obj
-def solve(began: float | None, file: str, outputs: tuple[str, ...], quiet: bool, **given: Any) -> None:
+def solve(began: float | None, /, file: str, outputs: tuple[str, ...], quiet: bool, **given: Any) -> None:
     """Solve FILE on this machine.
 
     FILE is VRPLIB, TSPLIB, Solomon, Li & Lim, VROOM JSON, CSV or .xlsx; - is standard input. The time limit

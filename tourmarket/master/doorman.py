@@ -51,7 +51,7 @@ class Doorman:
     def objection(self, frame: zmq.Frame, role: str) -> str | None:
         """Goes by the key that the handshake proved, since peers choose their own routing ids."""
         try:
-            holder = self._holder(str(frame.get("User-Id")), _REREAD_SECONDS)  # type: ignore[arg-type]
+            holder = self._holder(str(frame.get("User-Id")), _REREAD_SECONDS)
         except zmq.ZMQError:
             holder = None
         if holder is None:

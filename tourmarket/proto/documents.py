@@ -21,10 +21,12 @@ _KIND = None  # the key that names a record's class; no mapping of a user's has 
 _Record = TypeVar("_Record")
 
 
-def _flatten(record: Any) -> dict[str | None, Any]:
+def _flatten(record: Any) -> dict[Any, Any]:
     for name, kind in _RECORDS.items():
         if isinstance(record, kind):
-            given = {entry.name: getattr(record, entry.name) for entry in fields(record) if entry.init}
+            given: dict[Any, Any] = {
+                entry.name: getattr(record, entry.name) for entry in fields(record) if entry.init
+            }
             return {_KIND: name, **given}
     raise InputError(f"{record!r} cannot be sent to a worker: use numbers and text")
 
