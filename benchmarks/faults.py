@@ -83,9 +83,7 @@ def main(jobs: int, seed: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         report = fault_run(Path(folder), jobs, seed)
     print(f"{jobs} jobs, {report.worker_kills} kills of workers, {report.master_kills} of the master")
-    print(
-        f"lost {report.lost}, failed {report.failed}, invalid {report.invalid}; the master lists {report.listed}"
-    )
+    print(f"lost {report.lost}, failed {report.failed}, invalid {report.invalid}; listed {report.listed}")
     samples = report.memory[:: max(1, len(report.memory) // 10)] + report.memory[-1:]
     print("the last master's memory over time, MB:", " ".join(f"{sample:.1f}" for sample in samples))
     sys.exit(bool(report.lost or report.failed or report.invalid or report.listed != jobs))

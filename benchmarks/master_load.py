@@ -83,9 +83,7 @@ def main(workers: int, stops: int, seconds: float, time_limit: float) -> None:
             raise click.ClickException(f"the job did not keep all workers going: {status}")
         print(f"{workers} stand-in workers, {stops} stops, {crowd.tasks} tasks in {seconds:g} s")
         print(f"mean task                   {1000 * crowd.task_seconds / crowd.tasks:8.1f} ms")
-        print(
-            f"master's CPU time per task  {1000 * cpu / crowd.tasks:8.3f} ms, all threads, with beats and saving"
-        )
+        print(f"master's CPU time per task  {1000 * cpu / crowd.tasks:8.3f} ms, with beats and saving")
         print(
             f"master's load               {cpu / seconds:8.0%} of a core, {resident_megabytes(master):.0f} MB"
         )

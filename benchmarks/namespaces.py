@@ -102,7 +102,7 @@ def partition(hosts: list[Host], folder: Path, seconds: float) -> None:
     until(both_search)
     verdict(
         True,
-        f"after a {healed_at - cut_at:.0f} s partition both search again in {time.monotonic() - healed_at:.1f} s",
+        f"cut off for {seconds:g} s, both search again {time.monotonic() - healed_at:.1f} s later",
     )
     tourmarket(home, ring, "cancel", job)
     tourmarket(hosts[1], ring, "result", job, "-o", folder / "plan.sol")

@@ -2,12 +2,14 @@
 
 import getpass
 import json
+import os
 import shlex
 import shutil
 import socket
 import subprocess
 import sys
 import urllib.request
+from contextlib import suppress
 
 import pytest
 
@@ -77,6 +79,8 @@ def ssh(tmp_path):
         pytest.skip("needs OpenSSH's client and server")
     for name in ("host", "user"):
         subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", tmp_path / name], check=True)
+    with suppress(OSError):
+        os.makedirs("/run/sshd", exist_ok=True)  # root's sshd needs it; its package makes it only at boot
     port = free_port()
     (config := tmp_path / "sshd_config").write_text(
         f"ListenAddress 127.0.0.1:{port}\nHostKey {tmp_path}/host\nAuthorizedKeysFile {tmp_path}/user.pub\n"

@@ -16,7 +16,6 @@ import zmq
 
 from tourmarket.client.request import FilePath, Initial, checked_plan, options_for, search_settings
 from tourmarket.kernel.convert import routes_of
-from tourmarket.kernel.instance import Instance
 from tourmarket.master import methods
 from tourmarket.master.job import Job, new_job
 from tourmarket.master.loop import Loop
@@ -93,7 +92,7 @@ def search(problem: Problem, options: Options, crew: Crew, began: float, progres
             loop.bind(crew.endpoint)
             document = _lay_out(problem, os.path.join(crew.folder, token))
         instance, scheme = methods.prepare(problem, options)
-        resources.enter_context(_own_worker(context, token, instance))
+        resources.enter_context(_own_worker(context, token, problem))
         resources.callback(crew.close)
         job = Job(
             past, scheme, partial(routes_of, instance), document, repeatable=options.iterations is not None
@@ -125,9 +124,9 @@ def _lay_out(problem: Problem, path: str) -> Bytes:
 
 
 @contextmanager
-def _own_worker(context: Context, token: str, instance: Instance) -> Iterator[None]:
+def _own_worker(context: Context, token: str, problem: Problem) -> Iterator[None]:
     lifeline, hold = os.pipe()
-    worker = Worker(Link(context, _INSIDE), "own", Shelf(None, {token: instance}), lambda _: None)
+    worker = Worker(Link(context, _INSIDE), "own", Shelf(None, {token: problem}), lambda _: None)
     thread = threading.Thread(target=worker.run, args=(lifeline,), name="tourmarket worker", daemon=True)
     thread.start()
     try:

@@ -27,9 +27,10 @@ def mapped(path: str) -> mmap.mmap:
 class Shelf:
     """`get` is for the computing thread; `release` and `tidy` are for the other."""
 
-    def __init__(self, folder: str | None, instances: dict[str, Instance] | None = None) -> None:
+    def __init__(self, folder: str | None, problems: dict[str, Problem] | None = None) -> None:
         self._folder = folder
-        self._instances = instances or {}  # by token
+        self._problems = problems or {}  # those that this process has already, by token
+        self._instances: dict[str, Instance] = {}
         self._released: dict[str, float] = {}
 
     def get(self, order: Load, parts: Iterator[Bytes], pause: Callable[[], None]) -> Instance:
@@ -37,10 +38,10 @@ class Shelf:
         self._released.pop(order.token, None)
         instance = self._instances.get(order.token)
         if instance is None:
-            document = order.data if len(order.data) == order.size else self._shared(order, parts, pause)
-            instance = self._instances[order.token] = compile_problem(
-                load(Problem, document), order.objective
+            problem = self._problems.get(order.token) or load(
+                Problem, order.data if len(order.data) == order.size else self._shared(order, parts, pause)
             )
+            instance = self._instances[order.token] = compile_problem(problem, order.objective)
         return instance
 
     def release(self, token: str) -> None:
