@@ -65,6 +65,8 @@ SAVED = {
     "trailing delimiters": BODY.replace("\n", ",\n").join((HEADER + "\n", "")),
     "quotes and spaces": re.sub(r"[^,\n]+", r' "\g<0>" ', ORDERS),
     "total": ORDERS + "Total,,,6.5,,,15\n",
+    "total of every column": ORDERS + "Total,156.7525,31.5075,6.5,,,15\n",
+    "full-width digits": changed(ORDERS, "8:30", "\uff18\uff1a\uff13\uff10"),
     "footnote": ORDERS + "\nExported from the order system\n",
     "repeated header": changed(ORDERS, "Kiosk", HEADER + "\nKiosk"),
     "other headings": "CUSTOMER,lat,Lng,Qty,tw_start,windowEnd,Service time in minutes\n" + BODY,
@@ -122,6 +124,7 @@ def test_doubtful_numbers_follow_the_sheet_or_the_option():
         (changed(ORDERS, ",5\n", ",10:00\n"), "row 4, column G .*hours or minutes"),
         (changed(ORDERS, "2.5,8", "2,5,8"), "row 3, column H: 8 cells under 7 headings"),
         (changed(ORDERS, "Café", '"Café'), "row 3: a cell's quote is not closed"),
+        (changed(ORDERS, "Süd", "Süßöl").encode() + b"\xe9", "line 5: not utf-8"),
         (ORDERS[:-12], "row 4: .*cut short"),
         (with_column("ID", 1, 7, 7), r"row 4, column H \(ID\): the id '7' is repeated from row 3"),
         (with_column("Lat", 1, 2, 3), "columns B .* and H .* may both be the latitude"),
@@ -141,6 +144,10 @@ def test_doubtful_numbers_follow_the_sheet_or_the_option():
 def test_faults_name_row_and_column(text, message):
     with pytest.raises(InputError, match=f"^tiny.txt.*{message}"):
         read_text(text)
+
+
+def test_an_order_may_be_called_total():
+    assert read_text(ORDERS + "Total,52.2,10.4,1,,,\n").names[-1] == "Total"
 
 
 def test_columns_and_sheets_can_be_chosen():
@@ -188,7 +195,8 @@ def test_a_fleet_with_all_its_columns():
 Max hours;Break;Break window;Start;End
     Van;3;9;8:00-16:00;Cold;30;0,5;36;20;150;7,5;30;11:30-13:00;Depot;Kiosk
     Broken;0;9
-    Bike
+    Bike;;2
+    Ask the office for more
     """
     van, bike = with_fleet(fleet).vehicles
     assert (van.name, van.count, van.capacity, van.window, van.skills) == (
@@ -207,7 +215,7 @@ Max hours;Break;Break window;Start;End
         2,
     )
     assert (van.breaks[0].duration, van.breaks[0].windows) == (1800, ((41400, 46800),))
-    assert (bike.count, bike.capacity, bike.distance_cost, bike.end) == (1, (math.inf,), 0.001, 0)
+    assert (bike.count, bike.capacity, bike.distance_cost, bike.end) == (1, (2,), 0.001, 0)
 
 
 def test_a_fleet_on_another_sheet_with_its_own_depots():
@@ -236,6 +244,7 @@ def test_loads_are_paired_by_name_or_unit():
         ("Name,Count\nVan,1.5\n", {}, "fleet.csv, row 2, column B .*whole number"),
         ("Name,Depot\nVan,Moon\n", {}, "fleet.csv, row 2, column B .*'Moon' is the name or id of no rows"),
         ("Name,Capacity\nVan,9\n", {"vehicles": 2}, "--vehicles does not apply"),
+        ("Name,Capacity\nVan,9\nSpare,\n", {}, "row 3, column B .*capacity is missing"),
         ("hello\n", {}, "no header of a fleet"),
     ],
 )

@@ -114,11 +114,18 @@ def _unmarked_encoding(data: bytes, name: str) -> str:
             return codec
     if b"\x00" in head.rstrip(b"\x00"):
         return "latin-1"  # binary, which the caller refuses
-    if data.isascii() or _fits(data, "utf-8"):
+    if data.isascii() or _fits(data, "utf-8") or _mostly_utf8(data):
         return "utf-8"
     codec = _code_page(data)
     notice(f"{name} is not UTF-8 and was read as {codec}; if names look wrong, give --encoding")
     return codec
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """A code page would garble all of such a file; it is better to name the line of the stray byte."""
+    text = data.decode(errors="replace")
+    stray = text.count("\N{REPLACEMENT CHARACTER}")
+    return len(text) - len(text.encode("ascii", "ignore")) > 4 * stray
 
 
 def _fits(data: bytes, codec: str) -> bool:

@@ -89,7 +89,9 @@ def _speed(given: float | None, geographic: bool, by_clock: bool, metres: float)
         )
     else:
         unit = next(name for name, length in METRES.items() if length == metres)
-        notice(f"x and y are taken as {unit}, travelled at {speed:g} km/h; --speed sets another")
+        notice(
+            f"x and y are taken as {unit}, at {speed:g} km/h; head them Longitude and Latitude for degrees"
+        )
     return speed / 3.6 / metres
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from tourmarket.formats.sheets.headings import SECONDS, UNIT_OF
 
 DAY = 86400.0
+_ASCII = {0x2212: "-", **{code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}}  # minus, and full width
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,'\u2019\s])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -23,7 +24,7 @@ _SPAN = re.compile(r"(?i)([\d.,]+)\s*([a-z]+)\.?\s*")
 
 
 def _bare(text: str) -> str:
-    return text.replace("\N{MINUS SIGN}", "-").lstrip("'").strip("€$£ \N{NO-BREAK SPACE}")
+    return text.translate(_ASCII).lstrip("'").strip("€$£ \N{NO-BREAK SPACE}")
 
 
 def decimal_mark(cell: Any) -> str:
@@ -85,7 +86,7 @@ def clock(cell: Any) -> tuple[float, str] | None:
         if not seconds:
             raise ValueError("is a date without a time of day")
         return seconds, cell.date().isoformat()
-    found = _CLOCK.fullmatch(cell.lstrip("'")) if isinstance(cell, str) else None
+    found = _CLOCK.fullmatch(_bare(cell)) if isinstance(cell, str) else None
     if not found or not (found["m"] or found["half"] or found["word"]):
         return None
     hours = int(found["h"])

@@ -97,7 +97,7 @@ _FLEET = {
     "skills": _SKILLS,
     "fixed cost": "fixed cost, fixed costs, cost per day, daily cost",
     "distance cost": "cost per, distance cost, cost per distance",
-    "hourly cost": "cost per hour, cost per h, hourly cost, hourly rate",
+    "hourly cost": "cost per hour, cost per h, cost per hr, hourly cost, hourly rate",
     "max stops": "max stops, max orders, max tasks, max jobs",
     "max distance": "max distance, range, max km, max miles",
     "max duration": "max duration, max working time, max hours, max time",
@@ -146,6 +146,8 @@ def understand(heading: object, vocabulary: Vocabulary) -> Heading | None:
     for form in forms:
         if found := vocabulary.get("".join(form)):
             meaning, rank = found
+            if meaning in ("distance cost", "max distance") and unit not in ("", *METRES):
+                return None
             if meaning in ("demand", "capacity") and unit in _KIND_OF:
                 meaning += f" {_KIND_OF[unit]}"
             return Heading(meaning, rank, "" if "mm" in words else unit)  # "hh:mm" names no unit

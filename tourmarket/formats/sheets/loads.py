@@ -1,6 +1,7 @@
 """Pairs the orders' kinds of load with the fleet's capacities."""
 
 import math
+from typing import Any
 
 from tourmarket.formats.sheets.table import Table
 from tourmarket.formats.text import notice
@@ -38,8 +39,8 @@ def option_capacity(orders: Table, capacities: tuple[float, ...] | None) -> tupl
     return capacities
 
 
-def fleet_capacities(orders: Table, fleet: Table) -> list[tuple[float, ...]]:
-    """For each row of the fleet. An empty cell sets no limit."""
+def fleet_capacities(orders: Table, fleet: Table) -> list[tuple[Any, ...]]:
+    """For each row of the fleet."""
     demands = demand_columns(orders)
     limits = [meaning for meaning in fleet.columns if meaning.startswith("capacity")]
     pairs = {demand: limit for demand in demands if (limit := demand.replace("demand", "capacity")) in limits}
@@ -62,8 +63,10 @@ def fleet_capacities(orders: Table, fleet: Table) -> list[tuple[float, ...]]:
             )
     if unlimited := [demand for demand in demands if demand not in pairs]:
         notice(f"{fleet.source} has no capacity for {_headings(orders, unlimited)}, which thus sets no limit")
-    columns = [fleet.amounts(pairs.get(demand, "")) for demand in demands]
-    return [
-        tuple(math.inf if (amount := column[row]) is None else amount for column in columns)
-        for row in range(len(fleet.rows))
-    ]
+    columns = []
+    for demand in demands:
+        amounts = fleet.amounts(pairs[demand]) if demand in pairs else [math.inf] * len(fleet.rows)
+        if None in amounts:
+            raise fleet.error(amounts.index(None), pairs[demand], "the capacity is missing")
+        columns.append(amounts)
+    return [tuple(column[row] for column in columns) for row in range(len(fleet.rows))]

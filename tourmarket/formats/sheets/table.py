@@ -1,5 +1,6 @@
 """A grid under its header: columns by meaning, and faults by row and column."""
 
+import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
@@ -17,7 +18,7 @@ _LABELS = ("id", "name", "type")  # several columns may claim these without harm
 _ANGLES = ("latitude", "longitude")
 _PLACE = (*_ANGLES, "x", "y")
 _NOTHING = {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a", "na", "none", "null"}
-_TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|gesamt)\b")
+_TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|gesamt)( \w+)?:?")
 
 
 class Column(NamedTuple):
@@ -78,14 +79,13 @@ class Table:
     def rows(self) -> list[tuple[int, list[Any]]]:
         """Each with its number in the sheet. Empty rows, repeated headers, totals and notes are left out."""
         width, header = len(self.header), self.grid.rows[self._top]
-        places = [column.position for meaning, column in self.columns.items() if meaning in _PLACE]
-        rows = []
+        rows: list[tuple[int, list[Any]]] = []
         for number, given in enumerate(self.grid.rows[self._top + 1 :], self._top + 2):
             filled = [cell for cell in given if cell != ""]
             if not filled or given == header:
                 continue
             row = given + [""] * (width - len(given))
-            if all(row[position] == "" for position in places) and self._is_remark(filled, bool(places)):
+            if (len(filled) == 1 or _TOTAL.match(str(filled[0]))) and self._is_remark(row, filled, rows):
                 notice(f"{self.source}, row {number}: {quoted(filled[0])} is taken for a note or a total")
                 continue
             if self.grid.delimiter:
@@ -93,11 +93,20 @@ class Table:
             rows.append((number, row))
         return rows
 
-    def _is_remark(self, filled: list[Any], placed: bool) -> bool:
-        """For a row without a place."""
+    def _is_remark(self, row: list[Any], filled: list[Any], above: list[tuple[int, list[Any]]]) -> bool:
+        """A row with a place is an order, whatever its name, unless that place is the sum of the others."""
         first = str(filled[0])
-        alone = len(filled) == 1 and len(self.columns) > 1 and len(first.split()) > 3
-        return bool(_TOTAL.match(first)) or (first.startswith("#") and len(filled) == 1) or (alone and placed)
+        places = [column.position for meaning, column in self.columns.items() if meaning in _PLACE]
+        if all(row[position] == "" for position in places):
+            sentence = len(self.columns) > 1 and (first.startswith("#") or len(first.split()) > 3)
+            return bool(_TOTAL.fullmatch(first)) or (len(filled) == 1 and sentence)
+        if len(above) < 2 or not _TOTAL.fullmatch(first):
+            return False
+        try:
+            *parts, whole = (cells.number(one[places[0]], ".") for _, one in (*above, (0, row)))
+        except ValueError:
+            return False
+        return math.isclose(sum(parts), whole, rel_tol=1e-4)
 
     def _check_width(self, number: int, row: list[Any]) -> None:
         place = f"{self.source}, row {number}"
