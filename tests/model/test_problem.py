@@ -7,6 +7,7 @@ import pytest
 from tests.model.test_plan import only, street
 from tourmarket.model.errors import InputError
 from tourmarket.model.problem import Problem
+from tourmarket.model.travel import Profile
 from tourmarket.model.vehicle import Vehicle
 
 
@@ -55,3 +56,8 @@ def test_a_problem_keeps_its_own_unchangeable_numbers():
 
 def test_one_whole_number_is_one_skill():
     assert street({"skills": 7}, skills=only(1, 7)).skills[1] == {"7"}
+
+
+def test_a_road_that_one_matrix_lacks_is_missing_in_all():
+    profile = Profile(durations=[[0, 1], [2, 0]], costs=[[0, math.inf], [3, 0]])
+    assert profile.durations.tolist() == [[0, math.inf], [2, 0]]

@@ -16,7 +16,7 @@ TSPLIB_RADIUS = 6378.388  # kilometres
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Profile:
-    """Square matrices by location, with infinity for no road.
+    """Square matrices by location, with infinity for no road; a road that one lacks, all lack.
 
     Where only one of `distances` and `durations` is given it stands for both. `costs` replaces a vehicle's
     prices for distance and travel time.
@@ -42,6 +42,12 @@ class Profile:
             sizes.add(len(matrix))
         if len(sizes) > 1:
             raise InputError(f"the matrices of a profile differ in size: {sorted(sizes)}")
+        matrices = {name: matrix for name, matrix in vars(self).items() if matrix is not None}
+        if len(matrices) > 1 and any(matrix.max(initial=0) == np.inf for matrix in matrices.values()):
+            missing = np.logical_or.reduce([np.isinf(matrix) for matrix in matrices.values()])
+            for name, matrix in matrices.items():
+                if not np.array_equal(missing, np.isinf(matrix)):
+                    vars(self)[name] = floats(np.where(missing, np.inf, matrix), name)
 
     @property
     def size(self) -> int:
