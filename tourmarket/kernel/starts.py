@@ -3,11 +3,13 @@
 from collections.abc import Callable
 
 from tourmarket.kernel.appraisal import appraise
+from tourmarket.kernel.auction import auction_start
 from tourmarket.kernel.budget import Budget
 from tourmarket.kernel.completion import complete
 from tourmarket.kernel.constructions import i1, parallel, sweep
 from tourmarket.kernel.instance import Instance
 from tourmarket.kernel.savings import savings
+from tourmarket.kernel.tabu import separate_tours
 from tourmarket.kernel.tourplan import Tourplan
 
 _MOST_KINDS = 6
@@ -35,6 +37,8 @@ STARTS: dict[str, Callable[[Instance, Tourplan, int, Budget], Tourplan]] = {
     "i1": lambda instance, plan, seed, budget: i1(instance, plan, budget),
     "parallel": lambda instance, plan, seed, budget: parallel(instance, plan, budget),
     "best": best_of_several,
+    "auction": auction_start,
+    "separate": lambda instance, plan, seed, budget: separate_tours(instance, plan),
     "cheapest": lambda instance, plan, seed, budget: plan,
 }
 
