@@ -85,7 +85,15 @@ def test_ways_of_saving_give_the_same_problem(way):
     assert content(read_text(SAVED[way])) == content(read_text(ORDERS))
 
 
-@pytest.mark.parametrize(("name", "codec"), [("Пекарня на площади", "cp1251"), ("Piekarnia Łąka", "cp1250")])
+@pytest.mark.parametrize(
+    ("name", "codec"),
+    [
+        ("Пекарня на площади", "cp1251"),
+        ("Piekarnia Łąka", "cp1250"),
+        ("Гидро Геты", "cp1251"),
+        ("中山路便利店", "gbk"),
+    ],
+)
 def test_legacy_encodings_are_named_and_can_be_given(name, codec):
     data = changed(ORDERS, "Café Süd", name).encode(codec)
     with pytest.warns(InputWarning) as notices:

@@ -7,6 +7,8 @@ from typing import Any
 from tourmarket.formats.stoplist import StopList
 from tourmarket.model.plan import Plan
 
+_FREE_TEXT = ("Vehicle", "Id", "Name", "Window", "Reason")
+
 
 def render(plan: Plan) -> str:
     stops = StopList(plan)
@@ -15,7 +17,9 @@ def render(plan: Plan) -> str:
     output = io.StringIO()
     writer = csv.writer(output)
     writer.writerow(headings)
-    writer.writerows([_inert(row.get(heading, "")) for heading in headings] for row in rows)
+    for row in rows:
+        row.update({heading: _inert(row[heading]) for heading in _FREE_TEXT if heading in row})
+        writer.writerow(map(row.get, headings))
     text = output.getvalue()
     return text if text.isascii() else "\ufeff" + text  # Excel needs the mark to see UTF-8
 

@@ -9,6 +9,14 @@ from tourmarket.model.errors import InputError
 from tourmarket.model.travel import ROUNDINGS
 
 
+class NotApplicableError(InputError):
+    """An option has no meaning for this input."""
+
+    def __init__(self, message: str, option: str = "") -> None:
+        super().__init__(message)
+        self.option = option
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """The keyword arguments of `read` and `parse`; None leaves a choice to the file."""
@@ -38,7 +46,7 @@ class Settings:
     def refuse(self, names: Sequence[str], why: str) -> None:
         for name in names:
             if getattr(self, name) is not None:
-                raise InputError(f"--{name} does not apply to {why}")
+                raise NotApplicableError(f"--{name} does not apply to {why}", name)
 
     @property
     def capacities(self) -> tuple[float, ...] | None:

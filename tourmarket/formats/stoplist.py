@@ -21,7 +21,7 @@ class Clock(int):
 
 
 def figure(value: float, decimals: int = 6) -> float:
-    rounded = round(value, decimals)
+    rounded = value if value % 1 == 0 else round(value, decimals)
     return int(rounded) if rounded % 1 == 0 else rounded
 
 
@@ -56,7 +56,7 @@ class StopList:
             self._delivered[delivery] = [
                 a + b for a, b in zip(self._delivered[delivery], amount, strict=True)
             ]
-        self._windows = problem.windows.tolist()
+        self._window_cells: dict[bytes, Row] = {}
         self._points = None if problem.coordinates is None else problem.coordinates[:, :2].tolist()
 
     @cached_property
@@ -126,7 +126,10 @@ class StopList:
 
     def _node(self, node: int) -> Row:
         ids, names = self.problem.ids, self.problem.names
-        row = self._window(self._windows[node])
+        windows = self.problem.windows[node]
+        if (key := windows.tobytes()) not in self._window_cells:
+            self._window_cells[key] = self._window(windows.tolist())
+        row = self._window_cells[key].copy()
         if names and names[node]:
             row["Name"] = names[node]
         if ids is None and not names:

@@ -26,7 +26,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _SIGNS = "€°\xa0\u2013\u2014\u2018\u2019\u201c\u201d"  # usual in Western text besides letters
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "big5", "cp949"]
+_ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
+_CODE_PAGES = ["cp1252", "cp1250", *_ALPHABETS, "cp932", "gbk", "big5", "cp949"]
 
 
 def notice(message: str) -> None:
@@ -136,6 +137,12 @@ def _fits(data: bytes, codec: str) -> bool:
     return True
 
 
+def _looks_alphabetic(sample: bytes) -> bool:
+    """Read a byte at a time, East Asian text gives words with signs and capitals in their middle."""
+    words = re.findall(r"[^\x00-\x7f]{2,}", sample.decode("cp1251", "replace"))
+    return sum(word.isalpha() and (word.istitle() or word.islower()) for word in words) > 0.8 * len(words)
+
+
 def _code_page(data: bytes) -> str:
     """Western European, unless another code page makes clearly better sense of the words."""
     from charset_normalizer import from_bytes
@@ -151,6 +158,10 @@ def _code_page(data: bytes) -> str:
         guesses = [guess for guess in guesses if guess.encoding in _CODE_PAGES[:2]]
         if western and all(c.isascii() or c.isalpha() or c in _SIGNS for c in sample.decode("cp1252")):
             return "cp1252"
+    elif _looks_alphabetic(sample):
+        guesses = [guess for guess in guesses if guess.encoding in _ALPHABETS] or guesses
+    elif re.search("[\u4e00-\u9fff]", sample.decode("cp949", "replace")):  # Korean seldom uses these
+        guesses = [guess for guess in guesses if guess.encoding != "cp949"] or guesses
     if guesses:
         return guesses[0].encoding
     return "cp1252" if western else "latin-1"

@@ -42,7 +42,7 @@ def _cell(value: Any) -> Any:
     text = value.strip()
     if text.startswith('="') and text.endswith('"'):  # how exports keep leading zeros
         text = text[2:-1]
-    return text if text.isascii() else unicodedata.normalize("NFC", text)
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
 def csv_grid(text: str, source: str) -> Grid:
@@ -52,11 +52,12 @@ def csv_grid(text: str, source: str) -> Grid:
         delimiter = max(_DELIMITERS, key=lambda mark: _fit(text[:50_000], mark))
     rows: list[list[Any]] = []
     lines = io.StringIO(text)
+    clean = str.strip if text.isascii() and "=" not in text else _cell
     while True:
         start = lines.tell()
         try:
             for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
-                rows.append([_cell(cell) for cell in row])
+                rows.append(list(map(clean, row)))
                 start = lines.tell()
             return Grid(source, rows, delimiter=delimiter, ends_abruptly=not text.endswith("\n"))
         except csv.Error:

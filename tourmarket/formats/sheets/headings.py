@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 HEADER_ROWS = 40  # the header stands within this many rows of the top
@@ -127,22 +128,23 @@ def _vocabulary(meanings: Mapping[str, str]) -> Vocabulary:
 ORDERS, FLEET = _vocabulary(_ORDERS), _vocabulary(_FLEET)
 
 
-def _words(text: str) -> list[str]:
+@lru_cache(maxsize=1024)
+def _words(text: str) -> tuple[str, ...]:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).replace("/", " per " if "cost" in text.lower() else " ")
     plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
-    return ["max" if word == "maximum" else word for word in re.findall(r"[^\W_]+", plain)]
+    return tuple("max" if word == "maximum" else word for word in re.findall(r"[^\W_]+", plain))
 
 
 def understand(heading: object, vocabulary: Vocabulary) -> Heading | None:
     """Case, accents, spaces and punctuation do not count. A unit may follow, or anything in brackets."""
-    if not isinstance(heading, str) or len(heading) > 80:
+    if not isinstance(heading, str) or len(heading) > 80 or heading[:1].isdigit():
         return None
     words, outside = _words(heading), _words(re.sub(r"[(\[].*", "", heading))
     units = [UNIT_OF[word] for word in words[1:] if word in UNIT_OF]
     unit = units[-1] if units else ""
     forms = [words, outside]
     if outside and outside[-1] in UNIT_OF:
-        forms += [outside[:-1], outside[:-2] if outside[-2:-1] == ["in"] else []]
+        forms += [outside[:-1], outside[:-2] if outside[-2:-1] == ("in",) else ()]
     for form in forms:
         if found := vocabulary.get("".join(form)):
             meaning, rank = found

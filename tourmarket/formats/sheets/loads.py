@@ -65,7 +65,7 @@ def fleet_capacities(orders: Table, fleet: Table) -> list[tuple[Any, ...]]:
         notice(f"{fleet.source} has no capacity for {_headings(orders, unlimited)}, which thus sets no limit")
     columns = []
     for demand in demands:
-        amounts = fleet.amounts(pairs[demand]) if demand in pairs else [math.inf] * len(fleet.rows)
+        amounts: list[Any] = fleet.amounts(pairs[demand]) if demand in pairs else [math.inf] * len(fleet.rows)
         if None in amounts:
             raise fleet.error(amounts.index(None), pairs[demand], "the capacity is missing")
         columns.append(amounts)

@@ -59,13 +59,16 @@ def _labels(places: Places) -> dict[str, Any]:
     added = ["Depot"] if count == 1 else [f"Depot {number + 1}" for number in range(count)]
     labels: dict[str, Any] = {"names": added + places.names if any(places.names) else None}
     if any(places.ids):
+        given = [
+            label[:-2] if label.endswith(".0") and _is_integer(label[:-2]) else label for label in places.ids
+        ]
         first: dict[str, int] = {}
-        for row, label in enumerate(places.ids):
+        for row, label in enumerate(given):
             if label and first.setdefault(label, row) != row:
                 raise table.error(
                     row, "id", f"the id {quoted(label)} is repeated from row {table.rows[first[label]][0]}"
                 )
-        ids = [label or f"row {number}" for label, (number, _) in zip(places.ids, table.rows, strict=True)]
+        ids = [label or f"row {number}" for label, (number, _) in zip(given, table.rows, strict=True)]
         labels["ids"] = added + [int(label) if _is_integer(label) else label for label in ids]
     return labels
 
