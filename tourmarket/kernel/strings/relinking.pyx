@@ -79,7 +79,7 @@ cdef bint finish(Flavour* flavour, Market* market, Tour* draft) noexcept nogil:
     cdef const Kind* kind = market.data.kinds + draft.kind
     cdef int at
     extend(draft, &kind.end, 1, 1)
-    if kind.reload_depot_count:
+    if market.data.walked:
         draft.path.size = without_idle_reloads(market.data, draft.path.node, draft.path.size)
     rebuild(flavour, market, draft)
     if market.choosy:

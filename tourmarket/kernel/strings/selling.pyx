@@ -64,7 +64,7 @@ cdef void close_up(Market* market, Tour* draft) noexcept nogil:
         draft.path.node[size] = draft.path.node[at]
         item = market.data.nodes[draft.path.node[at]].item
         size += item < 0 or market.sold_in[item] != market.round
-    if market.data.kinds[draft.kind].reload_depot_count:
+    if market.data.walked:
         size = without_idle_reloads(market.data, draft.path.node, size)
     draft.path.size = size
     refresh(market.data, draft)

@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+
+from tests.auto.problems import scattered
+from tests.simulation import run_work, simulate
+from tourmarket import InputError, Problem, Vehicle
+from tourmarket.kernel.appraisal import appraise, check_same_stock
+from tourmarket.kernel.convert import tourplan_of
+from tourmarket.master.methods import prepare
+from tourmarket.master.scheme import Moment
+from tourmarket.model.options import Options
+from tourmarket.worker.context import Context
+
+
+def stops_of(plan):
+    return [route.stops for route in plan.routes]
+
+
+@pytest.mark.parametrize("objective", ["cost", "fleet"])
+@pytest.mark.parametrize("stops", [30, 400])
+def test_the_order_of_answers_does_not_change_a_counted_run(stops, objective):
+    problem = scattered(stops, windows=True)
+    options = {"workers": 3, "iterations": 30_000, "objective": objective, "seed": 4}
+    assert stops_of(simulate(problem, **options)) == stops_of(simulate(problem, reverse=True, **options))
+
+
+def test_a_circle_is_driven_in_order():
+    angles = np.random.default_rng(0).permutation(60) * 2 * np.pi / 60
+    problem = Problem(coordinates=np.column_stack((np.cos(angles), np.sin(angles))), vehicles=Vehicle())
+    plan = simulate(problem, iterations=5000, parameters={"start": "cheapest"})
+    assert plan.cost == pytest.approx(60 * 2 * np.sin(np.pi / 60))
+
+
+def test_too_few_vehicles_serve_by_priority_and_then_by_number():
+    problem = Problem(
+        coordinates=[(0, 0), (1, 0), (2, 0), (3, 0), (4, 0), (50, 0)],
+        demands=[0, 6, 2, 2, 2, 4],
+        priorities=[0, 0, 0, 0, 0, 1],
+        vehicles=Vehicle(capacity=10),
+    )
+    assert [left.stop for left in simulate(problem, iterations=2000).unassigned] == [1]
+
+
+def test_unknown_and_bad_parameters_are_named():
+    with pytest.raises(InputError, match="did you mean 'blink'"):
+        prepare(scattered(5), Options(parameters={"blinks": 0.1}))
+    with pytest.raises(InputError, match="split must be a number from 0 to 1"):
+        prepare(scattered(5), Options(parameters={"split": 2}))
+
+
+class Annealed:
+    """Method auto on a clock of the test's own, past its start, with two regions out."""
+
+    def __init__(self):
+        self.instance, self.scheme = prepare(scattered(3000), Options(time_limit=10))
+        self.context, self.now = Context(self.instance), 0.0
+        self.finish(self.take())
+        self.first, self.second = self.take(), self.take()
+
+    def moment(self):
+        return Moment(self.now, 10, 2)
+
+    def take(self):
+        return self.scheme.next_work(0, self.moment())
+
+    def answer(self, work):
+        work.payload.update(iterations=200, seconds=None)
+        return run_work(self.context, work)
+
+    def finish(self, work):
+        self.scheme.accept(work, self.answer(work), self.moment())
+
+    def check_best(self):
+        check_same_stock(self.instance, tourplan_of(self.instance), self.scheme.best)
+        assert appraise(self.instance, self.scheme.best).cost == pytest.approx(self.scheme.score.cost)
+
+
+def test_a_late_worker_holds_up_nobody():
+    run = Annealed()
+    run.finish(run.second)
+    while work := run.take():
+        run.finish(work)
+    run.now = run.scheme.wake_at + 1e-6
+    work = run.take()
+    assert set(work.payload["plan"].nodes).isdisjoint(run.first.payload["plan"].nodes)
+    run.finish(work)
+    run.finish(run.first)
+    run.check_best()
+
+
+def test_an_answer_that_loses_or_steals_stops_is_refused():
+    run = Annealed()
+    good, foreign = run.answer(run.first), run.answer(run.second)
+    plan = good["plan"]
+    shorter = plan._replace(kinds=plan.kinds[1:], sizes=plan.sizes[1:], nodes=plan.nodes[plan.sizes[0] :])
+    for bad in (shorter, foreign["plan"]):
+        with pytest.raises(ValueError, match="other items"):
+            run.scheme.accept(run.first, {**good, "plan": bad}, run.moment())
+    run.scheme.abandon(run.first)
+    run.finish(run.second)
+    run.check_best()

@@ -1,0 +1,117 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.auto.problems import scattered
+from tests.model.random_problems import random_problem
+from tourmarket import Plan, Problem, Vehicle
+from tourmarket.kernel.appraisal import appraise, check_same_stock
+from tourmarket.kernel.budget import Budget, StopFlag
+from tourmarket.kernel.compile import compile_problem
+from tourmarket.kernel.convert import routes_of, tourplan_of
+from tourmarket.kernel.starts import construct
+from tourmarket.kernel.strings.catalogue import catalogue_of
+from tourmarket.kernel.strings.cycles import match_strings
+from tourmarket.kernel.strings.search import StringTrading
+from tourmarket.master.schemes.auto import Parameters
+from tourmarket.model.options import OBJECTIVES
+
+SETTINGS = Parameters().for_kernel()
+MIXED = [Vehicle(count=6, capacity=40, fixed_cost=20), Vehicle(count=6, capacity=90, distance_cost=1.5)]
+STRIPS = {
+    "capacity": ("plain", {}),
+    "rounded": ("plain", {"rounding": "round"}),
+    "matrix": ("plain", {"matrix": True}),
+    "mixed fleet": ("plain", {"vehicles": MIXED}),
+    "prizes": ("plain", {"prizes": 9}),
+    "groups": ("plain", {"groups": [(1, 2, 3), (4, 5)]}),
+    "windows": ("timed", {"windows": True, "rounding": "dimacs"}),
+    "windows and a matrix": ("timed", {"windows": True, "matrix": True}),
+    "route length": ("timed", {"vehicles": Vehicle(count=None, capacity=99, max_duration=300)}),
+    "too few vehicles": ("timed", {"windows": True, "vehicles": Vehicle(count=3, capacity=60)}),
+}
+
+
+def started(problem, objective="cost"):
+    instance = compile_problem(problem, objective)
+    return instance, construct("savings", instance, tourplan_of(instance), 0, Budget())
+
+
+def annealed(instance, plan, rounds, fine=None, **arguments):
+    search = StringTrading(instance, plan, SETTINGS, 1, **arguments)
+    scale = catalogue_of(instance).scale
+    search.anneal(Budget(iterations=rounds), scale, scale / 20, fine)
+    return search
+
+
+@pytest.mark.parametrize("fine", [None, 5.0])
+@pytest.mark.parametrize("case", STRIPS)
+def test_strips_improve_the_plan_and_keep_true_books(case, fine):
+    flavour, changes = STRIPS[case]
+    instance, start = started(scattered(80, **changes))
+    search = annealed(instance, start, 4000, fine)
+    assert catalogue_of(instance).flavour == flavour
+    search.audit()
+    check_same_stock(instance, start, search.best())
+    assert appraise(instance, search.best()).beats(appraise(instance, start))
+    assert Plan(instance.problem, routes_of(instance, search.best())).feasible
+
+
+@pytest.mark.parametrize("case", ["capacity", "rounded", "windows", "mixed fleet"])
+def test_every_vector_width_gives_the_same_plan(case):
+    instance, start = started(scattered(150, **STRIPS[case][1]))
+    plans = [routes_of(instance, annealed(instance, start, 3000, lanes=n).current()) for n in (4, 8, 16)]
+    assert plans[0] == plans[1] == plans[2]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_any_mix_of_constraints_stays_feasible(seed):
+    objective = OBJECTIVES[seed % len(OBJECTIVES)]
+    instance, start = started(random_problem(seed, 25), objective)
+    search = annealed(instance, start, 300)
+    search.squeeze(Budget(iterations=300), 1.0, np.ones(instance.problem.size), 0, 1)
+    search.audit()
+    for plan in (search.current(), search.best()):
+        check_same_stock(instance, start, plan)
+        assert Plan(instance.problem, routes_of(instance, plan), objective=objective).violations == ()
+    assert not appraise(instance, start).beats(appraise(instance, search.best()))
+
+
+def test_squeezing_packs_demands_that_fill_the_fleet_exactly():
+    # Six vehicles hold 6 x (11 + 6 + 3) only with one stop of each size; equal sizes lie together.
+    points = [(0, 0)] + [(50 * size, k) for size in (-1, 1, 2) for k in range(6)]
+    fleet = Vehicle(count=None, capacity=20)
+    problem = Problem(coordinates=points, demands=[0] + [11] * 6 + [6] * 6 + [3] * 6, vehicles=fleet)
+    instance, start = started(problem, "fleet")
+    search = StringTrading(instance, start, SETTINGS, 1)
+    search.squeeze(Budget(iterations=50_000), 1.0, np.ones(problem.size), 0, 6)
+    assert len(start.sizes) > 6
+    assert appraise(instance, search.best())[:2] == (0, 6)
+
+
+def test_a_raised_flag_ends_the_search():
+    instance, start = started(scattered(30))
+    stop = StopFlag()
+    stop.set()
+    search = StringTrading(instance, start, SETTINGS, 1)
+    search.anneal(Budget(stop=stop), 1, 1)
+    assert search.rounds == 0
+
+
+def test_an_infeasible_plan_is_refused():
+    instance, start = started(scattered(30))
+    smaller = compile_problem(replace(instance.problem, vehicles=Vehicle(count=30, capacity=10)))
+    with pytest.raises(ValueError, match="feasible"):
+        StringTrading(smaller, start, SETTINGS, 1)
+
+
+def test_matching_finds_a_cycle_through_three_full_tours():
+    corners = np.array([(100, 0), (-50, 87), (-50, -87)])
+    problem = Problem(
+        coordinates=[(0, 0), *corners, *(corners + 1)], demands=1, vehicles=Vehicle(count=3, capacity=2)
+    )
+    instance = compile_problem(problem)
+    crossed = tourplan_of(instance, {0: [1, 5], 1: [2, 6], 2: [3, 4]})
+    matched = match_strings(instance, crossed, Budget(iterations=3000), 1, 1e-9)
+    assert sorted(sorted(stops) for stops in routes_of(instance, matched).values()) == [[1, 4], [2, 5], [3, 6]]
