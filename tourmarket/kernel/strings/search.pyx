@@ -293,9 +293,9 @@ cdef class StringTrading:
             rebuild(<Timed*>NULL, &self.market, tour)
 
     def anneal(self, Budget budget not None, double hot, double cold, fine=None):
-        """Cools geometrically. A `fine` per unit lets strips be overloaded for a while; it adapts itself."""
+        """Cools geometrically. Once all is served, a self-adapting `fine` per unit lets strips be overloaded."""
         cdef int flavour = ("plain", "timed", "rich").index(self.catalogue.flavour)
-        self.market.fine = HARD if fine is None or flavour == 2 else fine
+        self.market.fine = HARD if fine is None or flavour == 2 or self.books.missing else fine
         if not self.market.board.item_count:
             return
         with nogil:
