@@ -29,7 +29,7 @@ def test_a_sheet_and_its_fleet_give_a_plan_in_every_format(site):
 
 def test_the_fleet_can_be_given_as_options(site):
     sheet = b"name,x,y,demand\na,3,4,1\nb,-3,4,1\n"
-    job = site.post("/jobs?depot=0,0&vehicles=2&capacity=1&name=two.csv", sheet).json
+    job = site.post("/jobs?depot=0,0&vehicles=2&capacity=1&name=two", sheet).json
     assert job["name"] == "two"
     assert site.get(f"/jobs/{job['id']}/result.json?wait").json["summary"]["cost"] == 20
 

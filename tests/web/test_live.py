@@ -1,8 +1,8 @@
 from urllib.parse import urlencode
 
-from tests.service.cluster import until
+from tests.service.cluster import Cluster, until
 from tests.web.samples import MARKUP, morning_plan
-from tests.web.site import EXAMPLES
+from tests.web.site import EXAMPLES, Site
 from tourmarket.model.plan import Plan
 from tourmarket.web.view import plan_view
 
@@ -48,11 +48,10 @@ def test_a_refused_upload_says_why_and_opens_the_fleet_options(browser, site, tm
 
 
 def test_the_newest_job_is_shown_and_its_name_stays_text(browser, site):
-    name = MARKUP.replace("/", "")
     site.start_job("time_limit=0.1")
     browser.get(site.url)
-    site.post(f"/jobs?{urlencode({'name': name + '.csv', 'depot': '0,0'})}", b"name,x,y\na,3,4\n")
-    until(lambda: text(browser, "#name") == text(browser, ".watched b") == name)
+    site.post(f"/jobs?{urlencode({'name': MARKUP, 'depot': '0,0'})}", b"name,x,y\na,3,4\n")
+    until(lambda: text(browser, "#name") == text(browser, ".watched b") == MARKUP)
     assert browser.find_elements("tag name", "img") == []
 
 
@@ -63,3 +62,12 @@ def test_routes_keep_their_colours_and_only_traded_stops_glow(browser, site):
     script = """const before = new Plan(arguments[0]), after = new Plan(arguments[1], before);
         return [after.traded, after.routes[1].colour === before.routes[0].colour]"""
     assert browser.execute_script(script, plan_view(before), plan_view(after)) == [[4, 3], True]
+
+
+def test_the_page_works_with_the_token_as_its_password(browser, tmp_path):
+    with Cluster(tmp_path) as cluster:
+        site = Site(cluster, "--http-token", "sesame")
+        browser.get(site.url.replace("//", "//any:sesame@"))
+        upload(browser, file=EXAMPLES / "uniform-100.vrp")
+        until(lambda: text(browser, ".watched .state") == "queued")
+        assert text(browser, "#workers-summary") == "none connected"

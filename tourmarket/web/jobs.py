@@ -3,6 +3,8 @@
 import json
 import math
 from collections.abc import AsyncIterator
+from dataclasses import replace
+from functools import partial
 from typing import Any
 from urllib.parse import quote
 
@@ -12,6 +14,7 @@ from starlette.responses import Response, StreamingResponse
 
 from tourmarket.client.client import Job, UnknownJobError
 from tourmarket.formats import reading, writing
+from tourmarket.formats.settings import NotApplicableError
 from tourmarket.model.errors import InputError, UnreachableError
 from tourmarket.proto.messages import JobStatus
 from tourmarket.web.backend import Backend, backend_of
@@ -58,9 +61,15 @@ async def submit(request: Request) -> Response:
 
 
 def _start(backend: Backend, upload: Upload) -> Job:
-    problem = reading.parse(
-        *upload.problem_file, fleet=upload.files.get("fleet"), osrm=backend.osrm, **upload.reading
-    )
+    parse = partial(reading.parse, *upload.problem_file, fleet=upload.files.get("fleet"), **upload.reading)
+    try:
+        problem = parse(osrm=backend.osrm)
+    except NotApplicableError as error:
+        if error.option != "osrm":
+            raise
+        problem = parse()  # the master's road server is an offer, which a file in x and y has no use for
+    if upload.name:
+        problem = replace(problem, name=upload.name)
     return backend.client.submit(problem, **upload.solving)
 
 

@@ -47,7 +47,7 @@ class Upload:
             if not text.strip():
                 continue
             if key == "name":
-                self.name = text
+                self.name = text[:LONGEST_NAME]
             elif key == "columns":
                 self.reading.setdefault(key, []).append(text)
             elif key in SOLVING:
@@ -66,15 +66,14 @@ class Upload:
     def problem_file(self) -> File:
         if "file" not in self.files:
             raise InputError("send the problem as the body, or as the part named file of a form")
-        data, name = self.files["file"]
-        return data, (self.name or name or "upload")[:LONGEST_NAME]
+        return self.files["file"]
 
 
 async def receive_upload(request: Request) -> Upload:
     upload = Upload()
     upload.take(request.query_params.multi_items())
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        upload.files["file"] = await request.body(), ""
+        upload.files["file"] = await request.body(), "upload"
         return upload
     async with request.form(max_files=len(FILES), max_fields=100) as form:
         for key, part in form.multi_items():

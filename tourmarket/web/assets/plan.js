@@ -104,7 +104,9 @@ class Plan {
   describeRoute(route) {
     const { distance, span, load } = this.units;
     const loaded = route.capacity.length ? [`load ${load(route.peak)} of ${load(route.capacity)}`] : [];
-    return [counted(route.stops.length, "stop"), distance(route.distance), span(route.duration), ...loaded].join(", ");
+    const length = `${this.metres ? "" : "distance "}${distance(route.distance)}`;
+    const time = `${this.clock ? "" : "time "}${span(route.duration)}`;
+    return [counted(route.stops.length, "stop"), length, time, ...loaded].join(" · ");
   }
 
   describeStep(route, step) {

@@ -51,7 +51,7 @@ function unitsOf(view) {
     span: when(view.clock, hoursAndMinutes),
     distance: when(view.metres, metric),
     windows: (windows) => windows.map(window).join(", "),
-    load: (amounts) => amounts.map(number).join(" · "),
+    load: (amounts) => amounts.map(number).join(" / "),
   };
 }
 

@@ -30,7 +30,11 @@ class PlanView {
     this.showHeader();
     byId("estimated").hidden = !plan.estimated;
     byId("curve-summary").textContent = this.curve.summary();
-    byId("vehicle").replaceChildren(...plan.routes.map((route) => element("option", "", route.label)));
+    const names = plan.routes.map((route) => route.label);
+    if (String(names) !== String(this.names)) { // or an open list would close with every better plan
+      byId("vehicle").replaceChildren(...names.map((name) => element("option", "", name)));
+    }
+    this.names = names;
     byId("vehicle").hidden = !plan.routes.length;
 
     byId("unassigned-card").hidden = !plan.unassigned.length;
