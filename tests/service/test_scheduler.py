@@ -190,6 +190,19 @@ def test_like_jobs_queue_but_a_short_one_passes_them(bench):
     assert [bool(job.seats) for job in longs] == [True] * JOBS_PER_WORKER + [False] * 2
 
 
+def test_an_endless_task_gives_way_to_a_new_job(bench):
+    bench.join("w")
+    counted = bench.add("counted", limit=None, scheme=Tally(seconds=math.inf), repeatable=True)
+    bench.answer("w")
+    bench.wait(60)
+    assert not counted.scheme.abandoned
+    bench.add("short", limit=1)
+    bench.wait(1)
+    assert counted.scheme.abandoned == 1 and bench.got("w", wire.Refused)[-1].code == "rejoin"
+    bench.join("w")
+    assert bench.tasks["w"].job == "short"
+
+
 def test_a_frozen_worker_costs_its_lease_and_its_late_answer_is_dropped(bench):
     bench.join("w")
     job = bench.add("a", limit=100, scheme=Tally(width=1, seconds=math.inf))

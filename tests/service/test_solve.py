@@ -42,11 +42,11 @@ def test_children_share_a_large_matrix_and_nothing_is_left(tmp_path, monkeypatch
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     points = uniform(400).coordinates
     problem = uniform(400, coordinates=None, distances=np.linalg.norm(points[:, None] - points, axis=2))
-    solve(uniform(5), time_limit=0, workers=1)
     before = set(children_of(os.getpid())), len(os.listdir("/proc/self/fd"))
     assert is_whole(solve(problem, iterations=200, workers=2))
     until(lambda: not any(thread.name.startswith("tourmarket") for thread in threading.enumerate()))
-    assert set(children_of(os.getpid())) <= before[0] and len(os.listdir("/proc/self/fd")) <= before[1]
+    until(lambda: len(os.listdir("/proc/self/fd")) <= before[1])
+    assert set(children_of(os.getpid())) <= before[0]
     assert not list(tmp_path.iterdir())
 
 

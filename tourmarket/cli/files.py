@@ -10,6 +10,7 @@ import click
 
 from tourmarket.cli.group import JSON_ERRORS
 from tourmarket.cli.input_options import INPUT_OPTIONS
+from tourmarket.cli.progress import summary
 from tourmarket.formats import reading, writing
 from tourmarket.formats.text import load
 from tourmarket.model.errors import InputError, InputWarning
@@ -19,11 +20,11 @@ from tourmarket.model.problem import Problem
 # Seconds to write an output: to start with, and per stop. A time limit keeps them back.
 _WRITING_SECONDS = {
     ".sol": (0.0, 0.5e-6),
-    ".json": (0.0, 25e-6),
-    ".csv": (0.0, 25e-6),
-    ".geojson": (0.0, 30e-6),
-    ".html": (0.06, 25e-6),
-    ".xlsx": (0.15, 250e-6),
+    ".json": (0.0, 55e-6),
+    ".csv": (0.0, 55e-6),
+    ".geojson": (0.0, 80e-6),
+    ".html": (0.06, 40e-6),
+    ".xlsx": (0.15, 300e-6),
 }
 _UNASSIGNED_LISTED = 10
 
@@ -92,7 +93,8 @@ def deliver(plan: Plan, suffix: str, outputs: Sequence[str], osrm: str | None = 
         raise InputError(f"{'; '.join(failures)}; the plan went to standard output instead")
 
 
-def warn_of_unassigned(plan: Plan) -> None:
+def tell_of(plan: Plan, quiet: bool) -> None:
+    """Warns of the required stops that are left out, and sums up."""
     missing = [entry for entry in plan.unassigned if not plan.problem.prizes[entry.stop]]
     if missing:
         lines = [f"{len(missing)} of {len(plan.problem.stops)} stops are not served"]
@@ -102,3 +104,5 @@ def warn_of_unassigned(plan: Plan) -> None:
                 f"  and {len(missing) - _UNASSIGNED_LISTED} more, which .json, .csv and .html outputs list"
             )
         warnings.warn("\n".join(lines), InputWarning, stacklevel=1)
+    if not quiet:
+        click.echo(summary(plan), err=True)

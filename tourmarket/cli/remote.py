@@ -1,7 +1,9 @@
 """The commands that talk to a running master."""
 
 import json
+import signal
 import time
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -15,7 +17,8 @@ from tourmarket.cli.options import (
     search_options,
     warn_if_exposed,
 )
-from tourmarket.cli.progress import Progress, describe, figure, summary
+from tourmarket.cli.progress import Progress, describe, figure
+from tourmarket.client.interrupts import held_interrupts
 
 if TYPE_CHECKING:
     from tourmarket.client.client import Client, Job
@@ -31,10 +34,12 @@ def _client(given: dict[str, Any]) -> "Client":
     return click.get_current_context().with_resource(Client(endpoint, keys=given["keys"]))
 
 
-def _follow(job: "Job", quiet: bool) -> "JobStatus":
+def _follow(job: "Job", quiet: bool, interrupts: Sequence[int] = ()) -> "JobStatus":
     with Progress(quiet) as progress:
         for status in job.progress():
             progress(status)
+            if interrupts:
+                break
     return status
 
 
@@ -43,9 +48,7 @@ def _deliver(job: "Job", wait: bool, suffix: str | None, given: dict[str, Any]) 
 
     plan = job.result(wait=wait)
     files.deliver(plan, suffix or files.natural_suffix(plan.problem), given["outputs"], given.get("osrm"))
-    files.warn_of_unassigned(plan)
-    if not given["quiet"]:
-        click.echo(summary(plan), err=True)
+    files.tell_of(plan, given["quiet"])
 
 
 def _line(status: "JobStatus") -> str:
@@ -80,11 +83,13 @@ def submit(file: str, detach: bool, **given: Any) -> None:
         return
     if not given["quiet"]:
         click.echo(f"job {job.id}", err=True)
-    try:
-        _follow(job, given["quiet"])
-    except KeyboardInterrupt:
-        click.echo(_line(job.cancel()), err=True)
-    _deliver(job, True, source.suffix, given)
+    with held_interrupts() as interrupts:
+        if not _follow(job, given["quiet"], interrupts).ended:
+            if signal.SIGINT not in interrupts:
+                click.echo(f"job {job.id} goes on; `tourmarket result {job.id}` fetches its plan", err=True)
+                raise KeyboardInterrupt
+            click.echo(_line(job.cancel()), err=True)
+        _deliver(job, True, source.suffix, given)
 
 
 @click.command()

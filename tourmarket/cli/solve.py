@@ -7,7 +7,8 @@ import click
 
 from tourmarket.cli.input_options import input_options
 from tourmarket.cli.options import config_option, method_parameters, search_options
-from tourmarket.cli.progress import Progress, summary
+from tourmarket.cli.progress import Progress
+from tourmarket.client.interrupts import held_interrupts
 from tourmarket.worker.crew import MOST_PROCESSES, Crew, usable_cores
 
 _EXIT_SECONDS = 0.03
@@ -41,14 +42,9 @@ def solve(began: float | None, /, file: str, outputs: tuple[str, ...], quiet: bo
         options = request.options_for(
             problem, request.search_settings({**given, "parameters": method_parameters()})
         )
-        kept_back = (
-            files.writing_seconds(source, outputs)
-            + embedded.EVALUATION_SECONDS * problem.size
-            + _EXIT_SECONDS
-        )
-        with Progress(quiet) as progress:
-            plan = embedded.search(problem, options, crew, began - kept_back, progress)
-    files.deliver(plan, source.suffix, outputs, given["osrm"])
-    files.warn_of_unassigned(plan)
-    if not quiet:
-        click.echo(summary(plan), err=True)
+        kept_back = files.writing_seconds(source, outputs) + _EXIT_SECONDS
+        with held_interrupts() as interrupts:
+            with Progress(quiet) as progress:
+                plan = embedded.search(problem, options, crew, began - kept_back, progress, interrupts)
+            files.deliver(plan, source.suffix, outputs, given["osrm"])
+            files.tell_of(plan, quiet)

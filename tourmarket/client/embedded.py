@@ -2,7 +2,6 @@
 
 import math
 import os
-import signal
 import threading
 import time
 import warnings
@@ -14,6 +13,7 @@ from typing import Any
 import numpy as np
 import zmq
 
+from tourmarket.client.interrupts import held_interrupts
 from tourmarket.client.request import FilePath, Initial, checked_plan, options_for, search_settings
 from tourmarket.kernel.convert import routes_of
 from tourmarket.master import methods
@@ -39,7 +39,6 @@ _GRACE = 0.2  # seconds past the limit for stopped searches to answer
 _QUORUM_SECONDS = 60.0  # how long a repeatable search waits for all of its workers
 _PROGRESS_SECONDS = 0.1
 _PROCESS_START_SECONDS = 0.1  # a child cannot arrive in time for a shorter search
-EVALUATION_SECONDS = 6e-6  # per stop, kept back from a time limit
 
 
 def solve(
@@ -69,11 +68,18 @@ def solve(
     stops = len(problem.stops)
     seconds = default_time_limit(stops) if options.time_limit is None else options.time_limit
     alone = not stops or (options.iterations is None and seconds < _PROCESS_START_SECONDS)
-    with Crew(0 if alone else workers - 1) as crew:
-        return search(problem, options, crew, began - EVALUATION_SECONDS * stops, progress)
+    with Crew(0 if alone else workers - 1) as crew, held_interrupts() as interrupts:
+        return search(problem, options, crew, began, progress, interrupts)
 
 
-def search(problem: Problem, options: Options, crew: Crew, began: float, progress: Progress | None) -> Plan:
+def search(
+    problem: Problem,
+    options: Options,
+    crew: Crew,
+    began: float,
+    progress: Progress | None,
+    interrupts: list[int],
+) -> Plan:
     """Solves with `crew` and one worker in this process. A given time limit counts from `began`."""
     past = new_job("local", problem, options, time.time())
     if past.status.ended:
@@ -84,7 +90,7 @@ def search(problem: Problem, options: Options, crew: Crew, began: float, progres
         context = zmq.Context()
         resources.callback(context.term)
         loop = Loop(context, scheduler, _INSIDE)
-        resources.callback(loop.socket.close)
+        resources.callback(loop.close)
         loop.bind(_INSIDE)
         document: Bytes = np.empty(0, np.uint8)
         token = os.urandom(8).hex()
@@ -99,12 +105,12 @@ def search(problem: Problem, options: Options, crew: Crew, began: float, progres
         )
         job.token = token
         if options.time_limit is not None:
-            job.deadline = began + options.time_limit
+            job.deadline = began + options.time_limit - _evaluation_seconds(problem)
         if job.repeatable:
             job.fixed_share = crew.size + 1
             job.quorum_until = min(time.monotonic() + _QUORUM_SECONDS, job.deadline)
         scheduler.add(job, time.monotonic())
-        _drive(loop, job, crew, progress)
+        _drive(loop, job, crew, progress, interrupts)
     if job.state == "failed":
         error = RuntimeError(job.message)
         error.add_note("\n".join(faults))
@@ -114,6 +120,11 @@ def search(problem: Problem, options: Options, crew: Crew, began: float, progres
     if job.state == "cancelled":
         warnings.warn("interrupted: this is the best plan so far", InputWarning, stacklevel=3)
     return checked_plan(problem, job.snapshot(time.monotonic()).outcome())
+
+
+def _evaluation_seconds(problem: Problem) -> float:
+    """Roughly what the evaluator will need of the time limit."""
+    return problem.size * (25e-6 if np.isfinite(problem.windows[..., 1]).any() else 7e-6)
 
 
 def _lay_out(problem: Problem, path: str) -> Bytes:
@@ -138,43 +149,17 @@ def _own_worker(context: Context, token: str, problem: Problem) -> Iterator[None
         os.close(hold)
 
 
-def _drive(loop: Loop, job: Job, crew: Crew, progress: Progress | None) -> None:
-    scheduler, report_at = loop.scheduler, -math.inf
-    with _interrupts() as interrupts:
-        while not job.ended:
-            now = time.monotonic()
-            if interrupts and job.score is not None:
-                scheduler.cancel(job, now)
-            if now >= report_at:
-                report_at = now + _PROGRESS_SECONDS
-                crew.tend(lambda _: None)
-                if progress and job.started is not None:
-                    progress(job.status(now))
-            loop.turn(report_at)
+def _drive(loop: Loop, job: Job, crew: Crew, progress: Progress | None, interrupts: list[int]) -> None:
+    report_at = -math.inf
+    while not job.ended:
+        now = time.monotonic()
+        if interrupts and job.score is not None:
+            loop.scheduler.cancel(job, now)
+        if now >= report_at:
+            report_at = now + _PROGRESS_SECONDS
+            crew.tend(lambda _: None)
+            if progress and job.started is not None:
+                progress(job.status(now))
+        loop.turn(report_at)
     if progress:
         progress(job.status(time.monotonic()))
-
-
-@contextmanager
-def _interrupts() -> Iterator[list[int]]:
-    """Collects the first Ctrl-C or SIGTERM, where nobody else handles them. A second one interrupts."""
-    caught: list[int] = []
-
-    def catch(number: int, _: object) -> None:
-        if caught:
-            raise KeyboardInterrupt
-        caught.append(number)
-
-    ours = threading.current_thread() is threading.main_thread()
-    taken = [
-        n
-        for n in (signal.SIGINT, signal.SIGTERM)
-        if ours and signal.getsignal(n) is signal.default_int_handler
-    ]
-    for number in taken:
-        signal.signal(number, catch)
-    try:
-        yield caught
-    finally:
-        for number in taken:
-            signal.signal(number, signal.default_int_handler)

@@ -1,5 +1,6 @@
 """Requests to a master and their answers, over connections that may break."""
 
+import threading
 import time
 from collections.abc import Callable
 from typing import TypeVar
@@ -81,6 +82,7 @@ class Line:
         self._endpoint, self._key, self._timeout, self._patience = endpoint, key, timeout, patience
         self._context = zmq.Context()
         self._free: list[Talk] = []
+        self._lock, self._lent = threading.Lock(), 0
         self._reached = self._closed = False
 
     def converse(self, conversation: Callable[[Talk], _Value], *, patient: bool = False) -> _Value:
@@ -90,43 +92,49 @@ class Line:
         """
         waited = 0.0
         while True:
-            talk = self._take()
+            talk, sound = self._take(), False
             try:
                 limit = self._patience if patient and self._reached else self._timeout
                 since = time.monotonic()
-                if waited > limit or not talk.connect(max(limit - waited, 0.1)):
-                    raise self._unreachable(talk.link)
+                while not talk.connect(0.1) or waited > limit:
+                    if self._closed or waited + time.monotonic() - since > limit:
+                        raise self._unreachable(talk.link)
                 self._reached = True
                 waited += time.monotonic() - since
                 value = conversation(talk)
+                sound = True
+                return value
             except _BrokenError:
-                talk.link.close()  # with it go requests that were never sent, and late answers
                 time.sleep(0.1)
                 waited += 0.1
-            except BaseException:
-                talk.link.close()
-                raise
-            else:
-                self._free.append(talk)
-                if self._closed:
-                    self.close()
-                return value
+            finally:
+                self._give_back(talk, sound)
 
     def close(self) -> None:
-        self._closed = True
-        while talk := self._pop():
-            talk.link.close()
-
-    def _pop(self) -> Talk | None:
-        try:
-            return self._free.pop()
-        except IndexError:
-            return None
+        with self._lock:
+            self._closed = True
+            while self._free:
+                self._free.pop().link.close()
+            if not self._lent:
+                self._context.term()
 
     def _take(self) -> Talk:
+        with self._lock:
+            if self._closed:
+                raise ValueError("the client is closed")
+            talk = self._free.pop() if self._free else Talk(Link(self._context, self._endpoint, self._key))
+            self._lent += 1
+            return talk
+
+    def _give_back(self, talk: Talk, sound: bool) -> None:
+        with self._lock:
+            self._lent -= 1
+            if sound:
+                self._free.append(talk)
+            else:
+                talk.link.close()  # with it go requests that were never sent, and late answers
         if self._closed:
-            raise ValueError("the client is closed")
-        return self._pop() or Talk(Link(self._context, self._endpoint, self._key))
+            self.close()
 
     def _unreachable(self, link: Link) -> UnreachableError:
         hint = f"is `tourmarket master --bind {self._endpoint}` running there?"

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -143,9 +144,11 @@ class Job:
 
     def snapshot(self, now: float) -> Snapshot:
         self.count_workers(now)
-        if self._improved and (plan := self.scheme.best) is not None:
-            self._routes, self._improved = partial(self._routes_of, plan), False
-        statistics = dict(self.scheme.statistics())
+        statistics: dict[str, float] = {}
+        with suppress(Exception):  # a scheme that has failed may be in any state, and its job is still saved
+            if self._improved and (plan := self.scheme.best) is not None:
+                self._routes, self._improved = partial(self._routes_of, plan), False
+            statistics.update(self.scheme.statistics())
         before = self.past.statistics or {}
         statistics.update(
             iterations=statistics.get("iterations", 0) + before.get("iterations", 0),

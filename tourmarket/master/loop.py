@@ -42,6 +42,10 @@ class Loop:
             raise InputError(f"cannot listen on {endpoint}: {zmq.strerror(error.errno or 0)}") from error
         return self.socket.getsockopt_string(zmq.LAST_ENDPOINT)
 
+    def close(self) -> None:
+        self.socket.close()
+        self._handlers.clear()  # they refer back to the loop, which would keep its jobs in memory
+
     def watch(self, source: object, handler: Callable[[], None]) -> None:
         self._poller.register(source, zmq.POLLIN)
         self._handlers[source] = handler

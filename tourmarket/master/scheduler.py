@@ -167,6 +167,8 @@ class Scheduler:
                 self._dismiss(worker, f"it was silent for {self._lease:g} s", blame=False)
             elif worker.lease and now > worker.due:
                 self._dismiss(worker, "its lease ran out", blame=now > worker.lease.latest)
+            elif worker.keeps_a_job_waiting(now):
+                self._dismiss(worker, "a new job needs it, and its task has no end in sight", blame=False)
             else:
                 self.outbox.append((worker.peer, wire.Ping()))  # a send is how a dead peer shows
 

@@ -11,6 +11,7 @@ from tourmarket.master.scheme import Work
 from tourmarket.proto.messages import WorkerStatus
 
 JOBS_PER_WORKER = 4  # of like length; more at once would leave each too little of its time limit
+_LONG_TASK = 2.0  # seconds
 _BUSY_WINDOW = 10.0  # seconds
 
 _Item = TypeVar("_Item")
@@ -42,6 +43,13 @@ class Worker:
     def count_busy(self, seconds: float, now: float) -> None:
         self._busy, self._busy_at = self._busy_with(seconds, now), now
         self.tasks += 1
+
+    def keeps_a_job_waiting(self, now: float) -> bool:
+        """Counted iterations may take any time. The task is worth giving up, and doing again later."""
+        lease = self.lease
+        if not lease or not lease.work or lease.work.seconds < math.inf or lease.job.score is None:
+            return False
+        return now > lease.since + _LONG_TASK and any(job.state == "queued" for job in self.seats)
 
     def status(self, now: float) -> WorkerStatus:
         busy = self._busy_with(now - self.lease.since if self.lease else 0.0, now)

@@ -3,6 +3,7 @@
 import math
 import struct
 from collections.abc import Sequence
+from itertools import count
 
 import zmq
 
@@ -13,6 +14,7 @@ from tourmarket.proto.messages import Message, decode, encode
 Socket = zmq.Socket[bytes]
 Context = zmq.Context[Socket]
 
+_NUMBERS = count()
 _FAILED = zmq.EVENT_HANDSHAKE_FAILED_AUTH, zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL
 _EVENTS = zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED | _FAILED[0] | _FAILED[1]
 
@@ -51,7 +53,7 @@ class Link:
         socket.reconnect_ivl = 10 if endpoint.startswith("ipc") else 100
         if key is not None:
             socket.curve_publickey, socket.curve_secretkey, socket.curve_serverkey = map(str.encode, key)
-        address = f"inproc://events-{id(self)}-{socket.underlying}"
+        address = f"inproc://events-{next(_NUMBERS)}"
         socket.monitor(address, _EVENTS)
         self._events = open_socket(context, zmq.PAIR, address)
         self._events.rcvhwm = 0  # a full monitor would block ZeroMQ's own thread
