@@ -123,7 +123,8 @@ def score_of(Instance instance not None, double cost, int vehicles, absent):
     """The score of tours that cost `cost` in all, with these items left out."""
     items = instance.tables.items
     missing, prizes = (items.weight[absent].sum(), items.prize[absent].sum()) if len(absent) else (0, 0)
-    return Score(float(missing), vehicles if instance.data.vehicle_price else 0, float(cost + prizes), vehicles)
+    ranked = vehicles if instance.data.vehicle_price else 0
+    return Score(float(missing), ranked, float(cost + prizes), vehicles)
 
 
 def appraise(Instance instance not None, plan):

@@ -20,8 +20,8 @@ cdef inline void ask(const Board* board, int slot, int item, Bid* best) noexcept
 
 cdef Bid cheapest_bid(const Board* board, int item, double bound, Callers* callers) noexcept nogil:
     """For an item that no tour holds. Its price is `bound` if nobody asks less."""
-    cdef Bid best = Bid(Quote(bound, -1, 0, 0, -1, 0), -1, -1)
-    cdef Quote offer
+    cdef Quote offer = Quote(bound, -1, 0, 0, -1, 0)
+    cdef Bid best = Bid(offer, -1, -1)
     cdef int i, slot
     if board.used <= EVERY_TOUR:
         for slot in range(board.slot_count):
@@ -50,7 +50,7 @@ cdef int award(Board* board, int item, const Bid* bid) noexcept nogil:
 
 
 def complete(Instance instance not None, plan):
-    """Inserts the absent items that fit, by priority and then from the farthest on. Tours must be feasible."""
+    """Inserts the absent items that fit, by priority and then farthest first. Tours must be feasible."""
     cdef Workspace space = Workspace(instance, plan)
     cdef Callers callers = Callers(<long long*>space.new_zeros(space.board.slot_limit * sizeof(long long)), 0)
     cdef Bid bid

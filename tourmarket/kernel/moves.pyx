@@ -46,7 +46,8 @@ cdef double perform(const Data* data, const Draft* drafts, int count, double val
         starts[i + 1] = starts[i] + size
     if data.walked:
         value = after
-    check_gain(before - value, before - after, before)
+    else:
+        check_gain(before - value, before - after, before)
     if not after < to_beat(before):
         return 0
     for i in range(count):

@@ -80,7 +80,7 @@ cdef object ranked_joins(const Board* board, const Paths* paths, double shape):
     losses = np.empty(len(joins), np.float32)
     cdef int* pairs = <int*>address(joins)
     cdef float* loss = <float*>address(losses)
-    cdef double homeward
+    cdef double homeward, outward
     with nogil:
         for i in range(board.absent_count):
             a = board.absent[i]
@@ -89,7 +89,8 @@ cdef object ranked_joins(const Board* board, const Paths* paths, double shape):
                 b = neighbours_of(data, a)[j]
                 if is_free(board, b):
                     pairs[2 * count], pairs[2 * count + 1] = a, b
-                    loss[count] = shape * leg(data, kind, a, b).cost - homeward - leg(data, kind, kind.start, b).cost
+                    outward = leg(data, kind, kind.start, b).cost
+                    loss[count] = shape * leg(data, kind, a, b).cost - homeward - outward
                     count += loss[count] < data.vehicle_price or (kind.rate == 0 and loss[count] == 0)
     # Unique keys make the quick, unstable sort repeatable.
     bits = losses[:count].view(np.int32).astype(np.int64)

@@ -81,7 +81,7 @@ cdef inline void arrive(Day* day, int at, int before, int done, double time, dou
     cdef const Data* data = day.data
     cdef int node = day.nodes[at], state = at * day.states + done
     cdef const double* windows = data.windows + 2 * data.window_count * node
-    cdef double begin, closes
+    cdef double begin, closes, known
     if data.nodes[node].role:
         closes = windows[2 * data.window_count - 1]
         begin = earliest(windows, data.window_count, time)
@@ -94,7 +94,8 @@ cdef inline void arrive(Day* day, int at, int before, int done, double time, dou
         begin = larger(time, larger(day.ready[at], data.nodes[node].opens))
         if begin > data.nodes[node].closes + SLACK:
             return
-    if begin < day.begin[state] - TIE or (begin < day.begin[state] + TIE and late < day.late_cost[state] - TIE):
+    known = day.begin[state]
+    if begin < known - TIE or (begin < known + TIE and late < day.late_cost[state] - TIE):
         day.begin[state], day.late_cost[state], day.came_from[state] = begin, late, before
 
 

@@ -113,6 +113,7 @@ cdef bint close_cycle(Descent* descent, Parcel* cycle, int count, double spent) 
     cdef int i
     if follow_arc(data, coming, cycle, spent) == INFINITY:
         return False
+    drafts[0].count = 0  # lets the C compiler see that perform gets something
     for i in range(count):
         going, kind = cycle + i, data.kinds + cycle[i].tour.kind
         if not is_dummy(coming):

@@ -34,6 +34,7 @@ class RegionParameters:
     start: str = "savings"
     partition: str = "sweep"
     mu: float = 0.7  # of the arborescence
+    polish: bool = False  # each task ends with edge exchanges on its best tours
 
     def __post_init__(self) -> None:
         choose(self.start, "start", list(STARTS))
@@ -211,6 +212,7 @@ class Regions(Scheme):
             iterations = -(-self._round_count * plan.stop_count // max(self._round_stops, 1))
             turn = Turn(self.round, self._counted / count, (self._counted + self._round_count) / count)
         payload = {"plan": plan, "seconds": seconds, "iterations": iterations, "seed": seed}
+        payload["polish"] = self.parameters.polish
         region.out += 1
         return Work(
             self.search, payload | self.settings(plan, turn), seconds if count is None else math.inf, note
