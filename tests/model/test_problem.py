@@ -8,7 +8,7 @@ from tests.model.test_plan import only, street
 from tourmarket.model.errors import InputError
 from tourmarket.model.problem import Problem
 from tourmarket.model.travel import Profile
-from tourmarket.model.vehicle import Vehicle
+from tourmarket.model.vehicle import Break, Vehicle
 
 
 @pytest.mark.parametrize(
@@ -61,3 +61,13 @@ def test_one_whole_number_is_one_skill():
 def test_a_road_that_one_matrix_lacks_is_missing_in_all():
     profile = Profile(durations=[[0, 1], [2, 0]], costs=[[0, math.inf], [3, 0]])
     assert profile.durations.tolist() == [[0, math.inf], [2, 0]]
+
+
+def test_numpy_ids_become_plain_ones():
+    problem = street({"id": np.int64(3)}, ids=list(np.arange(4)))
+    assert {type(identity) for identity in (*problem.ids, problem.vehicles[0].id)} == {int}
+
+
+def test_a_breaks_windows_may_not_overlap():
+    with pytest.raises(InputError, match="overlap"):
+        Break(windows=[(0, 100), (10, 20)])

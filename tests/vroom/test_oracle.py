@@ -43,3 +43,10 @@ def test_vrooms_own_routes_pass_and_are_written_as_vroom_writes_them():
         assert (plan.violations, audit(theirs, plan)) == ((), []), seed
         ours = response(plan)
         assert outline(ours) == outline(oracle.vroom_check(request, ours)), seed
+
+
+def test_our_routes_pass_vrooms_plan_mode_and_are_as_good():
+    requests = [oracle.random_request(seed, 16) for seed in range(25)]
+    verdicts = [oracle.judge(request, 5, iterations=3000, workers=1) for request in requests]
+    assert [seed for seed, verdict in enumerate(verdicts) if not (verdict.valid and verdict.same_costs)] == []
+    assert sum(verdict.ours > verdict.theirs for verdict in verdicts) <= 1

@@ -28,6 +28,11 @@ def sized(value: Any) -> bool:
     return isinstance(value, Sized) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
 
 
+def plain(value: Any) -> Any:
+    """A NumPy scalar as Python's own, which files and messages can hold."""
+    return value.item() if isinstance(value, np.generic) else value
+
+
 def words(given: Any) -> frozenset[str]:
     """None, one skill or several."""
     return frozenset(map(str, given if sized(given) else () if given is None else [given]))

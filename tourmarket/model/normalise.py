@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tourmarket.model.arrays import Floats, amounts, floats, indices, require, sized, words
+from tourmarket.model.arrays import Floats, amounts, floats, indices, plain, require, sized, words
 from tourmarket.model.errors import InputError
 from tourmarket.model.travel import METRICS, ROUNDINGS, Profile
 from tourmarket.model.vehicle import ALWAYS, Vehicle
@@ -105,7 +105,7 @@ def _columns(fields: Fields, size: int) -> None:
             given = fields[name]
             if not sized(given) or len(given) != size:
                 raise InputError(f"{name} must have one entry for each of the {size} nodes")
-            fields[name] = tuple(given.tolist() if isinstance(given, np.ndarray) else given)
+            fields[name] = tuple(map(plain, given))
     if fields["skills"] is not None:
         skills = tuple(map(words, fields["skills"]))
         fields["skills"] = skills if any(skills) else None

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
-from tourmarket.model.arrays import amounts, floats, indices, sized, words
+from tourmarket.model.arrays import amounts, floats, indices, plain, sized, words
 from tourmarket.model.errors import InputError
 
 ALWAYS = (0.0, math.inf)
@@ -52,7 +53,10 @@ class Break:
 
     def __post_init__(self) -> None:
         windows = sorted(_window(window, "a break's window") for window in self.windows)
+        if any(later[0] < earlier[1] for earlier, later in pairwise(windows)):
+            raise InputError(f"a break's windows overlap: {windows}")
         vars(self).update(
+            id=plain(self.id),
             duration=_one(amounts([self.duration], "a break's duration"), "a break's duration"),
             windows=tuple(windows) or (ALWAYS,),
             max_load=_limits(self.max_load, "a break's max_load"),
@@ -113,6 +117,7 @@ class Vehicle:
             window=_window(self.window, f"{label} window"),
             skills=words(self.skills),
             breaks=tuple(self.breaks),
+            id=plain(self.id),
         )
         if not 0 < self.speed_factor < math.inf:
             raise InputError(f"{label} speed_factor must be above 0")
