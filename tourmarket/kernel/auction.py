@@ -18,6 +18,8 @@ SETTINGS = ((1.0, 1.0, 1.0, 0.0), (1.0, 2.0, 1.0, 0.0), (1.0, 1.0, 0.0, 1.0), (1
 MAX_TRIALS = 100
 NOISE = 0.5
 _MARKET_STOPS = 1000  # everyone asks every tour, so larger plans trade in several markets
+_GENTLE_TRIALS = 15  # the number of unscheduled stops grows with the trials; a short series keeps it low
+_PERSISTENCE = 5  # gentle trials are cheap, so there are this many for each of max_trials
 _ANY_NUMBER = 2**31 - 1
 
 
@@ -68,10 +70,11 @@ class Auction:
     def _with_fewer_tours(self, plan: Tourplan) -> Tourplan | None:
         """Builds anew, as the paper does; failing that, tries to do without the shortest tour."""
         tours = len(plan.kinds)
-        for disbanded in (tours, 1):
+        gentle = [_GENTLE_TRIALS] * (_PERSISTENCE * self.max_trials // _GENTLE_TRIALS)
+        for disbanded, series in ((tours, [self.max_trials]), (1, gentle)):
             market = self._market(plan)
             market.disband(disbanded)
-            feasible = market.construct(tours - 1, self.max_trials)
+            feasible = any(market.construct(tours - 1, trials) for trials in series)
             self.trials += market.trials
             if feasible and len((built := market.export()).kinds) < tours:
                 return built

@@ -133,7 +133,7 @@ cdef class TabuSearch:
         self.keep_best()
 
     cdef void keep_one_empty(self, int kind, int emptied) noexcept nogil:
-        """One empty tour stands for a kind's unused vehicles: the one just emptied, with its tabus, if any."""
+        """One empty tour stands for a kind's unused vehicles. One just emptied stays, for its tabus."""
         cdef Board* board = self.board
         cdef int slot
         for slot in range(board.slot_count):
@@ -166,7 +166,9 @@ cdef class TabuSearch:
             self.best_tours[slot].path.size = 0
             if not is_empty(tour):
                 self.best_vehicles += 1
-                set_nodes(self.board.data, self.best_tours + slot, tour.kind, tour.path.node + 1, tour.path.size - 2)
+                set_nodes(
+                    self.board.data, self.best_tours + slot, tour.kind, tour.path.node + 1, tour.path.size - 2
+                )
 
     cdef inline Memory* memory_of(self, int mover, int slot) noexcept nogil:
         return self.memory + cell_of(&self.table, slot, mover)
@@ -208,7 +210,8 @@ cdef class TabuSearch:
             self.interrupted = True
             return
         if move.partner < 0:
-            move.value = table.movers[move.mover].release + exact_value(table, table.count + move.slot, move.mover)
+            move.value = exact_value(table, table.count + move.slot, move.mover)
+            move.value += table.movers[move.mover].release
         else:
             move.value = exact_value(table, move.mover, move.partner)
             if move.value < INFINITY:
@@ -347,7 +350,7 @@ cdef class TabuSearch:
 
 
 def separate_tours(Instance instance not None, plan):
-    """Taillard's start: a vehicle for each absent item, by priority and from the farthest on, while they last."""
+    """Taillard's start: a vehicle for each absent item while they last, by priority and then distance."""
     cdef Workspace space = Workspace(instance, plan)
     cdef Board* board = &space.board
     cdef const Data* data = board.data

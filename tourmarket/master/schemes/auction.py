@@ -25,6 +25,7 @@ class Parameters:
     max_trials: int = MAX_TRIALS
     noise: float = NOISE
     settings: Sequence[Sequence[float]] = SETTINGS
+    polish: bool = False
 
     def __post_init__(self) -> None:
         for step in _STEPS:
@@ -69,7 +70,7 @@ class Auctions(Scheme):
         if not self._queue or (self.best is not None and moment.now >= moment.limit):
             return None
         waves = -(-len(self._queue) // max(moment.workers, 1)) + bool(self._final_steps)
-        # A first plan matters more than fairness: a task that runs out of time has only a poor one.
+        # Short of time, a few finished settings are worth more than many unfinished ones.
         shares = 1 if self._counted else min(waves, 2)
         seconds = max(moment.limit - moment.now, 0) / shares
         lot = self._queue.popleft()
@@ -80,7 +81,9 @@ class Auctions(Scheme):
             "setting": [float(value) for value in self.parameters.settings[lot.setting]],
             "max_trials": self._max_trials,
             "noise": self.parameters.noise,
-            "seed": self._seed + lot.setting,
+            "seed": self._seed ^ lot.setting,
+            "polish": self.parameters.polish,
+            "iterations": None,
             "seconds": seconds,
         }
         return Work("auction", payload, math.inf if self._counted or self.best is None else seconds, lot)

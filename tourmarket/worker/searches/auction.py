@@ -1,15 +1,14 @@
 """Runs steps of the auction under one parameter setting."""
 
 from tourmarket.kernel.auction import Auction
-from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.tourplan import Tourplan
 from tourmarket.worker.context import Context, Payload
+from tourmarket.worker.searches.region import answer, region_and_budget
 
 
 def run(context: Context, payload: Payload) -> Payload:
-    budget = Budget(payload["seconds"], stop=context.stop)
-    auction = Auction(
-        context.instance, payload["setting"], payload["max_trials"], payload["noise"], payload["seed"], budget
-    )
-    plan = auction.run(Tourplan.from_wire(payload["plan"]), payload["steps"])
-    return {"plan": plan, "iterations": auction.trials}
+    plan, budget = region_and_budget(context, payload)
+    rules = payload["setting"], payload["max_trials"], payload["noise"], payload["seed"]
+    auction = Auction(context.instance, *rules, budget)
+    plan = auction.run(plan, payload["steps"])
+    reply = answer(context, payload, plan, auction.trials)
+    return {"plan": reply["best"] or plan, "iterations": auction.trials}
