@@ -9,7 +9,6 @@ the best known cost, or mean costs where none is known; under a fleet objective 
 
 import argparse
 import sys
-import tomllib
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -18,6 +17,7 @@ from queue import SimpleQueue
 from benchmarks.harness.cases import Case, read_cases
 from benchmarks.harness.runs import SOLVERS, Result, Settings, append_result, read_results, run, usable_cores
 from benchmarks.harness.tables import comparison
+from tourmarket.client.config import read_config
 
 
 def run_all(runs: Sequence[tuple[Case, Settings]], jobs: int = 1) -> Iterator[Result]:
@@ -51,9 +51,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--time-limit", type=float, default=10, metavar="SECONDS", help="of search, for every solver")
     add("--workers", type=int, default=1, help="a single-threaded peer gets the best of this many runs")
     add("--seeds", type=lambda text: [int(word) for word in _words(text)], default=[1])
-    add("--method", default="auto")
+    add("--method", help="default: the config's, or auto")
     add("--objective", help="default: the instance's own")
-    add("--config", type=Path, help="TOML file with the method's parameters")
+    add("--config", type=Path, help="as for solve; its method, objective and parameters are used")
     add("--label", help="tourmarket's column heading; default: from the method and the config")
     add("--only", type=_words, default=[], metavar="PATTERNS", help="instance names, such as 'R1*,C101'")
     add("--out", type=Path, help="append each result to this file, as a line of JSON")
@@ -64,16 +64,17 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _settings(arguments: argparse.Namespace, solver: str, seed: int) -> Settings:
-    config = arguments.config
-    variant = config.stem if config else "" if arguments.method == "auto" else arguments.method
+    config = read_config(arguments.config) if arguments.config else {}
+    method = arguments.method or config.get("method", "auto")
+    variant = arguments.config.stem if arguments.config else "" if method == "auto" else method
     return Settings(
         solver=solver,
         time_limit=arguments.time_limit,
         workers=arguments.workers,
         seed=seed,
-        method=arguments.method,
-        objective=arguments.objective,
-        parameters=tomllib.loads(config.read_text()) if config else {},
+        method=method,
+        objective=arguments.objective or config.get("objective"),
+        parameters=config.get("parameters", {}),
         label=(arguments.label or f"{solver} {variant}".strip()) if solver == "tourmarket" else solver,
         peer_python=arguments.peer_python,
     )

@@ -91,3 +91,11 @@ def test_tables_average_seeds_and_show_failures():
     table = comparison([first, second, replace(first, label="peer", status="infeasible")])
     row = next(line for line in table.splitlines() if line.startswith("| a "))
     assert [cell.strip() for cell in row.split("|")[2:5]] == ["3 / 100.0", "3.5 / 2.00%", "infeasible"]
+
+
+def test_a_config_reaches_the_solver_and_a_failed_run_fails_the_command(data, tmp_path, capsys):
+    (config := tmp_path / "odd.toml").write_text("[parameters]\nno_such_knob = 1\n")
+    assert main([str(data), "tiny", "--solvers=tourmarket", f"--config={config}"]) == 1
+    printed = capsys.readouterr()
+    assert "tourmarket odd" in printed.out
+    assert "no_such_knob" in printed.err

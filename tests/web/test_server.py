@@ -71,6 +71,13 @@ def test_a_token_guards_all_but_health_and_no_worker_is_no_health(tmp_path):
         answer = site.post("/", line_request(), basic("sesame"))
         assert (answer.status, answer.json["error"]) == (503, "no worker is connected")
 
+        with site.connect() as watcher:
+            watcher.request("GET", f"/jobs/{queued['id']}/events", headers=basic("sesame"))
+            assert watcher.getresponse().status == 200
+            cluster.master.terminate()
+            assert cluster.master.wait(60) == 0
+        assert "Traceback" not in cluster.log("master")
+
 
 def test_the_server_is_started_again_and_ends_with_its_master(tmp_path):
     def answers():

@@ -1,5 +1,7 @@
 """Serves the HTTP API and the live page from a thread."""
 
+import asyncio
+import logging
 import socket
 import threading
 from collections.abc import Callable
@@ -37,9 +39,15 @@ class Server:
         self._thread.start()
 
     def stop(self) -> None:
+        logging.getLogger("uvicorn.error").addFilter(_is_no_cancellation)
         self._server.should_exit = True
         self._thread.join()
         self._client.close()
+
+
+def _is_no_cancellation(record: logging.LogRecord) -> bool:
+    """Streams and waits that a stop cuts short are no faults to be logged with a traceback."""
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
 
 
 def start(
