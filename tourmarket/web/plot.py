@@ -31,7 +31,7 @@ def plot(plan: Plan, ax: Any = None) -> Any:
         ax.scatter(*points[left_out].T, s=2 * size, marker="x", color="crimson", zorder=3, label="unassigned")
         ax.legend(loc="upper right")
 
-    title = f"{len(plan.routes)} routes, cost {plan.cost:,.10g}"
+    title = f"{len(plan.routes)} routes, cost {round(plan.cost, 2):,.12g}"
     ax.set_title(f"{problem.name}: {title}" if problem.name else title, parse_math=False)
     ax.set_aspect(1 if layout.centre is None else 1 / np.cos(np.radians(layout.centre[1])), "datalim")
     if layout.centre is not None:
