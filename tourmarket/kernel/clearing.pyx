@@ -111,7 +111,7 @@ cdef class Desk:
         cdef Sheets sheets = Sheets(floor, circles, offers)
         cdef const Seat* seat
         cdef const Decision* node
-        cdef int sheet, i, level, highest, count = 0
+        cdef int sheet, i, level, _level, highest, count = 0
         table = np.empty((sheets.count * sheets.width * MOST_LEVELS, 5))
         cdef Offer* rows = <Offer*>address(table)
         floor.penalty, floor.horizon, floor.chance.state = penalty, horizon, seed
@@ -121,7 +121,7 @@ cdef class Desk:
                 highest = 0
                 for i in range(floor.seat_count):
                     highest = max(highest, floor.seats[i].level)
-                for level in range(min(levels, MOST_LEVELS - highest)):
+                for _level in range(min(levels, MOST_LEVELS - highest)):
                     floor.process_level()
                 for i in range(floor.seat_count):
                     seat = floor.seats + i
@@ -192,7 +192,7 @@ cdef class Clearing:
         cdef Floor floor = market.floor
         cdef Sheets sheets = Sheets(floor, circles, offers)
         cdef int levels[MOST_SEATS]
-        cdef int sheet, i
+        cdef int sheet, slot, i
         cdef long long restarts = market.restarts, updates
         versions, gains, orders = self.versions(), [], []
         cdef const int* first_versions = <int*>address(versions)
@@ -202,7 +202,8 @@ cdef class Clearing:
             gains.append((-market.match(), sheet))
         for _, sheet in sorted(gains):
             for i in range(sheet * sheets.width, (sheet + 1) * sheets.width):
-                if sheets.circles[i] >= 0 and market.versions[sheets.circles[i]] != first_versions[sheets.circles[i]]:
+                slot = sheets.circles[i]
+                if slot >= 0 and market.versions[slot] != first_versions[slot]:
                     sheets.circles[i] = -1
             sheets.load(floor, sheet, True, NULL)
             floor.penalty, updates = penalty, market.updates

@@ -39,7 +39,8 @@ cdef class Market:
     cdef readonly double penalty
     cdef readonly bint placing, reducing  # absent items must find a place; they are those of a dissolved tour
     cdef readonly long long iterations, updates, restarts, records
-    cdef double unit, absent_price, progress, first_penalty
+    cdef readonly double absent_price  # per unit of weight
+    cdef double unit, progress, first_penalty  # `unit` is the first plan's cost per item
     cdef long long improved_at, same_since
     cdef int scale
 

@@ -9,6 +9,7 @@ TABU_LIMIT: int
 
 class Market:
     penalty: float
+    absent_price: float
     placing: bool
     reducing: bool
     iterations: int

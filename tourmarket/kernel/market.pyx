@@ -194,8 +194,8 @@ cdef class Market:
 
     cdef int depth(self) noexcept nogil:
         """Fewer levels, the farther the plan is from the best one (5.4)."""
-        cdef double gap = (self.now.cost - self.record.cost) / (FAR * self.unit * larger(self.board.item_count, 1))
-        if self.placing or gap <= 0:
+        cdef double gap = (self.now.cost - self.record.cost) / (FAR * self.unit * self.board.item_count)
+        if self.placing or not gap > 0:
             return self.rules.max_level
         return <int>larger(1, ceil(self.rules.max_level * (1 - gap)))
 
@@ -213,13 +213,17 @@ cdef class Market:
         if not board.item_count:
             return
         item = board.items[draw_below(&self.floor.chance, board.item_count)]
-        if self.now.missing and (self.placing or draw_below(&self.floor.chance, 2)):
+        # A required item outbids all other offers, so half of the graphs go without them.
+        cdef bint urgent = self.now.missing > 0 and (self.placing or draw_below(&self.floor.chance, 2) > 0)
+        if urgent:
             item = board.absent[draw_below(&self.floor.chance, board.absent_count)]
         cdef const int* nearest = neighbours_of(board.data, item)
         for i in range(neighbour_count(board.data) + 1):
             slot = board.tour_of[item]
             if slot == ABSENT and self.floor.listed_count < ABSENT_OFFERS:
-                self.floor.offer(board.data.nodes[item].item, self.price_of_absence(board.data.nodes[item].item))
+                item = board.data.nodes[item].item
+                if urgent or not board.data.nodes[item].weight:
+                    self.floor.offer(item, self.price_of_absence(item))
             elif slot >= 0 and (not i or draw_below(&self.floor.chance, 2)):
                 self.floor.seat(slot)
             if self.floor.seat_count >= self.rules.circle - 1 or i == neighbour_count(board.data):
@@ -239,6 +243,7 @@ cdef class Market:
         cdef const Decision* node
         cdef int i, j, count = self.floor.graph.count
         cdef bint absent, known
+        cdef double price
         for i in range(count):
             node = self.floor.graph.nodes + i
             absent = self.board.tour_of[node.good] == ABSENT
@@ -248,7 +253,8 @@ cdef class Market:
             for j in range(count, self.floor.graph.count):
                 known |= self.floor.graph.nodes[j].good == node.good
             if not known:
-                add_node(&self.floor.graph, -1, node.good, absent, (2 * absent - 1) * self.price_of_absence(node.good), 0)
+                price = self.price_of_absence(node.good)
+                add_node(&self.floor.graph, -1, node.good, absent, price if absent else -price, 0)
         return find_matching(&self.floor.graph, &self.wanted)
 
     cdef void update(self) noexcept nogil:
@@ -299,7 +305,7 @@ cdef class Market:
 
     def run(self, Budget budget not None, double final_progress=1):
         """Searches until the budget is spent, and a little longer if that makes the plan feasible."""
-        cdef double first = self.progress, spent
+        cdef double first = self.progress, spent, latest = budget.started + 1.02 * budget.seconds
         cdef int _attempt
         self.budget = budget
         with nogil:
@@ -309,7 +315,7 @@ cdef class Market:
                 spent = budget.spent(self.iterations)
                 self.review(first + spent * (final_progress - first))
             for _attempt in range(REPAIR_STEPS):
-                if not self.now.excess or budget.stop.raised or clock() > budget.started + 1.02 * budget.seconds:
+                if not self.now.excess or budget.stop.raised or clock() > latest:
                     break
                 self.floor.penalty = smaller(self.floor.penalty * 1.1, self.first_penalty * PENALTY_RANGE)
                 self.iterate()

@@ -11,20 +11,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from tourmarket.kernel.appraisal import appraise
 from tourmarket.kernel.budget import Budget
 from tourmarket.kernel.clearing import Clearing
+from tourmarket.kernel.exchange import polish
 from tourmarket.kernel.instance import Instance
 from tourmarket.kernel.market import Market
 from tourmarket.kernel.starts import STARTS
 from tourmarket.kernel.tourplan import Tourplan
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
-from tourmarket.master.schemes.ledger import checked, scored
+from tourmarket.master.schemes.ledger import checked
 from tourmarket.master.schemes.trading import TradingRules, start_for
 from tourmarket.model.arrays import Floats, Ints
 from tourmarket.model.options import Options, choose, within
 
 _QUORUM_SECONDS = 2.0  # a repeatable run waits this long for all of its workers
-_POLISH_SECONDS = 0.02  # the master does the 3-opt, and has other jobs to serve
+_POLISH_SECONDS = 0.02  # the master does 3-opt and polishing, and has other jobs to serve
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +35,7 @@ class Parameters(TradingRules):
     batch: int = 32
     exchanges: int = 2
     open_rounds: int = 2
+    polish: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -257,8 +260,10 @@ class Tours(Scheme):
         ]
         self._versions, self.iterations = self._clearing.versions(), market.iterations
         if market.records > self._records:
-            self._records, best = market.records, scored(self.instance, market.best())
-            self.offer(best.plan, best.score)
+            self._records, plan = market.records, market.best()
+            if self.parameters.polish:
+                plan = polish(self.instance, plan, budget)
+            self.offer(plan, appraise(self.instance, plan))
         self.done = count is not None and self.iterations >= count
 
 
