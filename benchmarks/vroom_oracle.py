@@ -1,6 +1,6 @@
 """Solves seeded random VROOM requests that mix all features, with pyvroom as the oracle.
 
-    python benchmarks/vroom_oracle.py [--requests 200] [--time-limit 1] [--workers 1] [--exploration 5]
+    python -m benchmarks.vroom_oracle [--requests 200] [--time-limit 1] [--workers 1] [--exploration 5]
 
 pyvroom's plan mode must find no violation in our routes and must give them our costs. Both solvers' routes
 are priced by that plan mode, and compared in VROOM's order of goals: priority served, tasks served, cost.

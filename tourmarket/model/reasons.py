@@ -133,13 +133,17 @@ class _Inquiry:
         self.skill_sets = {needs: at for at, needs in enumerate(set(problem.skills or ()))}
         self.skill_set_of = np.array([self.skill_sets[needs] for needs in problem.skills or ()])
 
-    def find_fitting(self) -> None:
-        """Settles the units that some vehicle can serve on a route of their own."""
-        trials = _SPARE_TRIALS + 2 * len(self.units)
+    def _vehicles(self) -> Iterator[tuple[int, Vehicle]]:
+        """One of each kind, for as long as a unit is pending."""
         for number in self.kinds:
             if not self.pending.any():
                 return
-            vehicle = self.problem.vehicle(number)
+            yield number, self.problem.vehicle(number)
+
+    def find_fitting(self) -> None:
+        """Settles the units that some vehicle can serve on a route of their own."""
+        trials = _SPARE_TRIALS + 2 * len(self.units)
+        for number, vehicle in self._vehicles():
             passed = np.flatnonzero(self._screen(vehicle, self.tables, self.shortcuts.direct) == _PASSED)
             plain = not (vehicle.breaks or vehicle.max_duration < np.inf or self.problem.backhauls)
             sure = (self.sizes[passed] == 1) & (plain and not self._may_reload_elsewhere(vehicle))
@@ -152,10 +156,7 @@ class _Inquiry:
     def find_barred(self) -> None:
         """Leaves pending the units that every vehicle would fail even on the shortest ways."""
         trials = _SPARE_TRIALS + 2 * len(self.units)
-        for number in self.kinds:
-            if not self.pending.any():
-                return
-            vehicle = self.problem.vehicle(number)
+        for number, vehicle in self._vehicles():
             rules = self._screen(vehicle, self.lenient, self.shortcuts.least)
             for at in np.flatnonzero(rules == _PASSED)[:trials].tolist():
                 trials -= 1
