@@ -68,7 +68,7 @@ def main(workers: int, stops: int, seconds: float, time_limit: float) -> None:
         master = cluster.start_master().pid
         builder = cluster.start_worker()
         job = cluster.client().submit(uniform(stops), time_limit=time_limit)
-        until(lambda: job.status().value)
+        until(lambda: job.status().improvements > 2)  # past the start, which stand-ins cannot build
         builder.terminate()
         builder.wait()
         crowd = StandIns(cluster.endpoint, workers)

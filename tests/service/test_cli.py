@@ -167,10 +167,14 @@ def test_a_job_from_submission_to_removal(running, tmp_path):
     )
 
 
-@pytest.mark.parametrize(("number", "state", "code"), [(signal.SIGINT, "cancelled", 0), (signal.SIGTERM, "running", 130)])
+@pytest.mark.parametrize(
+    ("number", "state", "code"), [(signal.SIGINT, "cancelled", 0), (signal.SIGTERM, "running", 130)]
+)
 def test_only_ctrl_c_makes_submit_cancel_its_job(running, number, state, code):
     command = [*COMMAND, "submit", SAMPLE, "--time-limit", "1000", "--connect", running.endpoint]
-    with subprocess.Popen(command, env=environment(), stdout=subprocess.PIPE, stderr=subprocess.PIPE) as client:
+    with subprocess.Popen(
+        command, env=environment(), stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as client:
         job = running.client().job(client.stderr.readline().split()[1].decode())
         while b"best" not in (line := client.stderr.readline()):
             assert line

@@ -156,6 +156,17 @@ def test_each_result_has_every_idle_worker_asked_again(bench):
     assert len(bench.tasks) == 3
 
 
+def test_a_scheme_without_state_in_workers_is_not_asked_for_each_in_vain(bench):
+    class Stateless(Tally):
+        worker_left = Scheme.worker_left
+
+    bench.join(*map(str, range(50)))
+    job = bench.add("a", scheme=Stateless(width=1))
+    job.scheme.width, job.scheme.moments = 5, []
+    bench.answer(*bench.tasks)
+    assert len(bench.tasks) == 5 and len(job.scheme.moments) == 6
+
+
 def test_jobs_share_workers_evenly_and_get_them_back(bench):
     bench.join(*"uvwxy")
     long, short = bench.add("long", limit=1000), bench.add("short", limit=1)

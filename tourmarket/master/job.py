@@ -64,6 +64,8 @@ class Job:
         self.limit = math.inf if past.status.time_limit is None else past.status.time_limit
         self.state, self.message = "queued", ""
         self.repeatable = repeatable
+        # A scheme without state in its workers that has no work for one has none for the next.
+        self.workers_are_alike = type(scheme).worker_left is Scheme.worker_left
         self.fixed_share: int | None = None  # what a repeatable job's scheme is told, whoever comes or goes
         self.quorum_until = -math.inf  # until then, the start waits for all of the fixed share
         self.started: float | None = None

@@ -211,8 +211,11 @@ class Scheduler:
             job = next(iter(self._stirred))
             del self._stirred[job]
             self._review(job)
+            dry = False
             for worker in list(job.idle):
-                self._offer(worker, job)
+                if not (dry and worker in job.loaded):
+                    self._offer(worker, job)
+                    dry = dry or (worker.lease is None and job.workers_are_alike)
             self._review(job)
 
     def _seat_all(self) -> None:
