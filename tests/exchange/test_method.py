@@ -16,6 +16,8 @@ from tourmarket.kernel.convert import tourplan_of
 from tourmarket.kernel.exchange import descend
 from tourmarket.master.schemes.exchange import Parameters
 from tourmarket.model.errors import InputError
+from tourmarket.model.problem import Problem
+from tourmarket.model.vehicle import Vehicle
 
 
 @pytest.fixture(scope="module")
@@ -53,6 +55,12 @@ def test_it_keeps_every_constraint():
     for case in cases(40, 40):
         plan = simulate(case.problem, 2, method="exchange", objective=case.objective, iterations=20)
         assert plan.violations == (), case
+
+
+def test_a_locked_reload_stays_though_no_stop_follows_it():
+    fleet = [Vehicle(reload_depots=[0], steps=(1, 0, 2), locked=2, distance_cost=9), Vehicle()]
+    problem = Problem(vehicles=fleet, coordinates=[[0, 0], [1, 0], [5, 5], [5, 6]])
+    assert simulate(problem, method="exchange", iterations=9).violations == ()
 
 
 def test_it_repeats_on_real_workers(problem):

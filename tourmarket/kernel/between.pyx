@@ -4,7 +4,9 @@ The outer loop fixes a path or an edge of the first tour, and the inner one walk
 What changes tours is summed up for the vehicle that takes it.
 """
 
-from tourmarket.kernel.data cimport CHAIN, PAIR, SLACK, Data, Kind
+from libc.math cimport INFINITY
+
+from tourmarket.kernel.data cimport CHAIN, PAIR, SLACK, Data, Kind, leg
 from tourmarket.kernel.descent cimport may_leave, note_spans, record
 from tourmarket.kernel.moves cimport (
     LONGEST_PATH, Draft, add_head, add_path, add_tail, attempt, cannot_precede, extend, extend_front,
@@ -12,9 +14,6 @@ from tourmarket.kernel.moves cimport (
 )
 from tourmarket.kernel.segment cimport Segment, departure, single
 from tourmarket.kernel.tour cimport assign
-
-cdef enum:
-    POLL = 32  # outer steps between two looks at the clock
 
 
 cdef inline bint make(Descent* descent, const Draft* drafts) noexcept nogil:
@@ -58,20 +57,39 @@ cdef bint relocate_path(Descent* descent, Tour* one, Tour* two, int first, int l
     return False
 
 
+cdef inline double crossing(const Data* data, const Tour* one, int i, const Tour* two, int j) noexcept nogil:
+    """What it adds if the edges that leave these positions swap their ends, for vehicles of one kind."""
+    cdef const Kind* kind = data.kinds + one.kind
+    cdef double there = leg(data, kind, one.path.node[i], two.path.node[j + 1]).cost
+    cdef double back = leg(data, kind, two.path.node[j], one.path.node[i + 1]).cost
+    return there + back - one.road[i].cost - two.road[j].cost
+
+
+cdef inline double beyond_edges(const Data* data, const Tour* tour) noexcept nogil:
+    """The part of a tour's cost that an exchange may save without cheaper edges."""
+    return tour.cost - data.kinds[tour.kind].fixed - tour.prefix[tour.path.size - 1].cost
+
+
 cdef bint exchange_path(Descent* descent, Tour* one, Tour* two, int first, int last) noexcept nogil:
     cdef const Data* data = descent.data
     cdef Segment path = short_path(data, data.kinds + two.kind, one, first, last), other
     cdef Draft drafts[2]
     cdef int begin, end
+    cdef bint alike = one.kind == two.kind
+    cdef double slack = beyond_edges(data, one) + beyond_edges(data, two), room = INFINITY
     if is_hopeless(&path):
         return False
     for begin in range(locked(data, two) + 1, two.path.size - 1):
         if cannot_precede(two.prefix + begin - 1, &path):
             break
+        if alike:
+            room = slack - crossing(data, one, first - 1, two, begin - 1)
         for end in range(begin, min(begin + LONGEST_PATH, two.path.size - 1)):
-            if cannot_precede(&path, two.suffix + end + 1) or not may_leave(descent, two, begin, end):
+            if cannot_precede(&path, two.suffix + end + 1) or overfills(data, two, begin - 1, end + 1, &path):
                 continue
-            if overfills(data, two, begin - 1, end + 1, &path):
+            if alike and not crossing(data, one, last, two, end) < room:
+                continue
+            if not may_leave(descent, two, begin, end):
                 continue
             replace_path(drafts, two, begin - 1, end + 1, one, first, last, &path)
             other = short_path(data, data.kinds + one.kind, two, begin, end)
@@ -83,7 +101,7 @@ cdef bint exchange_path(Descent* descent, Tour* one, Tour* two, int first, int l
 
 cdef void move_paths(Descent* descent, Tour* one, Tour* two, bint in_return, Budget budget) noexcept nogil:
     cdef int first = locked(descent.data, one) + 1, last
-    while first < one.path.size - 1 and (first % POLL or not must_stop(budget)):
+    while first < one.path.size - 1 and not must_stop(budget):
         for last in range(first, first + LONGEST_PATH):
             if may_leave(descent, one, first, last) and (
                 exchange_path(descent, one, two, first, last) if in_return
@@ -126,7 +144,7 @@ cdef void cross(Descent* descent, Tour* one, Tour* two, Budget budget) noexcept 
     cdef Draft drafts[2]
     cdef int i, j, reach_one = 0, reach_two
     for i in range(locked(data, one), one.path.size - 1):
-        if i % POLL == POLL - 1 and must_stop(budget):
+        if must_stop(budget):
             break
         if not may_cut(descent, one, i, &reach_one):
             continue
@@ -168,7 +186,7 @@ cdef void cross_reversed(Descent* descent, Tour* one, Tour* two, Budget budget) 
     for i in range(end - 1, locked(data, one), -1):
         if not turn_in(data, data.kinds + two.kind, &tail, one.path.node[i], i == end - 1, False):
             break
-        if not i % POLL and must_stop(budget):
+        if must_stop(budget):
             break
         for j in range(begin, two.path.size - 1):
             if not turn_in(data, data.kinds + one.kind, &head, two.path.node[j], j == begin, True):

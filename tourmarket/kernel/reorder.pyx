@@ -254,13 +254,9 @@ cdef double chain_step(const Data* data, Tour* tour, int first) noexcept nogil:
 cdef double descend(const Data* data, Tour* tour, Step step, Budget budget) noexcept nogil:
     """Goes round the tour until a whole round gains nothing; after a gain it goes on where it was."""
     cdef int locked = data.kinds[tour.kind].locked_count, first = locked + 1, idle = 0
-    cdef unsigned int steps = 0
     cdef double total = 0, gain
     note_positions(data, tour)
-    while idle < tour.path.size - 2 - locked:
-        steps += 1
-        if not steps % 16 and must_stop(budget):
-            break
+    while idle < tour.path.size - 2 - locked and not must_stop(budget):
         if first > tour.path.size - 2:
             first = locked + 1
         gain = step(data, tour, first)
