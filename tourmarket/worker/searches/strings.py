@@ -1,14 +1,26 @@
 """Anneals a region by string trading."""
 
+from tourmarket.kernel.budget import Budget
 from tourmarket.kernel.strings.catalogue import catalogue_of
+from tourmarket.kernel.strings.cycles import match_strings
 from tourmarket.kernel.strings.search import StringTrading
 from tourmarket.worker.context import Context, Payload
 from tourmarket.worker.searches.region import answer, region_and_budget
 
+_ROUNDS_PER_MATCHING = 20  # about equal in time
+
 
 def run(context: Context, payload: Payload) -> Payload:
     plan, budget = region_and_budget(context, payload)
-    scale = catalogue_of(context.instance).scale
-    search = StringTrading(context.instance, plan, payload["settings"], payload["seed"])
-    search.anneal(budget, payload["hot"] * scale, payload["cold"] * scale, payload["fine"])
+    instance, settings, seed = context.instance, payload["settings"], payload["seed"]
+    scale = catalogue_of(instance).scale
+    if share := settings["matching"]:
+        count = None if budget.iterations < 0 else int(budget.iterations * share / _ROUNDS_PER_MATCHING)
+        matching = Budget(budget.seconds * share, count, context.stop)
+        plan = match_strings(instance, plan, matching, seed, scale * 1e-9)
+    search = StringTrading(instance, plan, settings, seed)
+    fine = payload["fine"]
+    if fine is None and settings["feasible_share"] < 1 and instance.problem.demands.any():
+        fine = 10 * scale / instance.problem.demands.mean()
+    search.anneal(budget, payload["hot"] * scale, payload["cold"] * scale, fine)
     return answer(context, payload, search.current(), search.rounds, search.best()) | {"fine": search.fine}

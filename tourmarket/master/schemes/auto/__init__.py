@@ -1,66 +1,109 @@
-"""Method auto: a start, then squeezing in stops and vehicles, then annealing, all by string trading."""
+"""Method auto: a start, squeezing in stops and vehicles, then annealing, all by string trading."""
 
-from collections.abc import Hashable
+import math
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
+
+import numpy as np
 
 from tourmarket.kernel.instance import Instance
 from tourmarket.kernel.tourplan import Tourplan
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.auto.annealing import Annealing
 from tourmarket.master.schemes.auto.parameters import Parameters
+from tourmarket.master.schemes.auto.recombining import Recombining
 from tourmarket.master.schemes.auto.squeezing import Squeezing
-from tourmarket.master.schemes.ledger import scored
+from tourmarket.master.schemes.auto.stage import Stage
+from tourmarket.master.schemes.ledger import Scored, scored
+from tourmarket.master.schemes.starting import Starting
 from tourmarket.model.options import Options
 
 __all__ = ["Parameters", "build"]
 
 
 class Auto(Scheme):
-    """Runs its stages in turn. Each is a scheme, and gets its own tasks back even after it has ended."""
+    """Runs its stages in turn. Each scheme gets its own tasks back, even after its stage has ended."""
 
     def __init__(self, instance: Instance, options: Options, parameters: Parameters, plan: Tourplan) -> None:
         self._instance, self._options, self._parameters = instance, options, parameters
-        self._stages: list[Scheme] = [Annealing(instance, replace(options, iterations=0), parameters, plan)]
-        self._leader = self._stages[0]
+        self._chance = np.random.default_rng(options.seed)
+        self._leader: Scheme = Starting(instance, plan, parameters.start, options.seed)
+        self._stage = Stage([self._leader], 0, math.inf)
+        self._moment = Moment(0, math.inf, 1)
+        self._course = self._stages()
 
     @property
     def best(self) -> Tourplan | None:  # type: ignore[override]
         return self._leader.best
 
     def next_work(self, worker: Hashable, moment: Moment) -> Work | None:
-        stage = self._stages[-1]
-        work = stage.next_work(worker, moment)
-        self.wake_at = stage.wake_at
-        return None if work is None else replace(work, note=(stage, work))
+        self._advance(moment)
+        task = None if self.done else self._stage.next_work(worker, moment)
+        wake_at = self._stage.wake_at()
+        self.wake_at = wake_at if task is None and moment.now < wake_at < math.inf else None
+        return None if task is None else replace(task[1], note=task)
 
     def accept(self, work: Work, answer: Payload, moment: Moment) -> None:
-        stage, own = work.note
-        stage.accept(own, answer, moment)
-        self.iterations = sum(stage.iterations for stage in self._stages)
-        if stage.score is not None and (self.score is None or stage.score.beats(self.score)):
-            self._leader, self.score = stage, stage.score
-        while self._stages[-1].done and not self.done:
-            self._advance(moment)
+        strand, own = work.note
+        before = strand.scheme.iterations
+        strand.scheme.accept(own, answer, strand.moment(moment))
+        strand.out -= 1
+        self.iterations += strand.scheme.iterations - before
+        if self._options.iterations is None or moment.now >= moment.limit or len(self._stage.strands) == 1:
+            self._follow(strand.scheme)
+        self._advance(moment)
 
     def abandon(self, work: Work) -> None:
-        stage, own = work.note
-        stage.abandon(own)
+        strand, own = work.note
+        strand.out -= 1
+        strand.scheme.abandon(own)
+
+    def _follow(self, scheme: Scheme) -> None:
+        if scheme.score is not None and (self.score is None or scheme.score.beats(self.score)):
+            self._leader, self.score = scheme, scheme.score
 
     def _advance(self, moment: Moment) -> None:
+        self._moment = moment
+        while not self.done and moment.now < moment.limit and self._stage.is_over(moment):
+            for scheme in self._stage.schemes:
+                self._follow(scheme)
+            following = next(self._course, None)
+            self._stage, self.done = following or self._stage, following is None
+
+    def _lead(self) -> Scored:
         assert self.best is not None
-        instance, options, last = self._instance, self._options, self._stages[-1]
-        if len(self._stages) == 3 or options.iterations == 0 or not self.best.stop_count:
-            self.done = True
-        elif isinstance(last, Squeezing):
-            if options.iterations is not None:
-                options = replace(options, iterations=max(1, options.iterations - self.iterations))
-            annealing = Annealing(instance, options, self._parameters, self.best)
-            annealing.begin_with(scored(instance, self.best), moment)
-            self._stages.append(annealing)
-        else:
-            self._stages.append(
-                Squeezing(instance, options, self._parameters, scored(instance, self.best), moment)
-            )
+        return scored(self._instance, self.best)
+
+    def _stages(self) -> Iterator[Stage]:
+        instance, parameters = self._instance, self._parameters
+        if self._options.iterations == 0 or not self._lead().plan.stop_count:
+            return
+        yield self._until([Squeezing(instance, self._options, parameters, self._lead(), self._moment)], 1)
+        pool: list[Tourplan] = []
+        start = self._lead()
+        for generation in range(parameters.generations):
+            share = (1 - parameters.last_share) / (parameters.generations - generation * (1 - parameters.last_share))
+            own = replace(parameters, hot=parameters.reheat) if generation else parameters
+            runs = [self._run(own, start, share / self._moment.workers) for _ in range(self._moment.workers)]
+            yield self._until(runs, share)
+            pool += [plan for run in runs for plan in (*run.recent, run.best) if plan is not None]
+            if parameters.covering and len(pool) > parameters.pooled + 1:
+                yield self._until([Recombining(instance, self._lead().plan, pool)], parameters.covering * share)
+            start = self._lead()
+        own = replace(parameters, hot=parameters.last_hot) if parameters.generations else parameters
+        yield self._until([self._run(own, start, 1)], 1)
+
+    def _run(self, parameters: Parameters, start: Scored, share: float) -> Annealing:
+        """A run with this share of the iterations that are left, if they are counted."""
+        count = self._options.iterations
+        count = None if count is None else max(1, round((count - self.iterations) * share))
+        options = replace(self._options, iterations=count, seed=int(self._chance.integers(2**62)))
+        return Annealing(self._instance, options, parameters, start, self._moment)
+
+    def _until(self, schemes: list[Scheme] | list[Annealing], share: float) -> Stage:
+        """A stage with this share of the time that is left, unless iterations are counted."""
+        now, limit = self._moment.now, self._moment.limit
+        return Stage(schemes, now, now + (limit - now) * share if self._options.iterations is None else math.inf)
 
 
 def build(instance: Instance, options: Options, parameters: Parameters, plan: Tourplan) -> Scheme:

@@ -1,33 +1,48 @@
-"""The stage that anneals one plan, region by region, along one cooling schedule."""
+"""One run of annealing: a plan is cooled along one schedule, region by region."""
 
 import math
+from collections import deque
 
 from tourmarket.kernel.instance import Instance
 from tourmarket.kernel.tourplan import Tourplan
-from tourmarket.master.scheme import Payload
+from tourmarket.master.scheme import Moment, Payload
 from tourmarket.master.schemes.auto.parameters import Parameters
+from tourmarket.master.schemes.ledger import Scored
 from tourmarket.master.schemes.regions import Regions, Turn
-from tourmarket.model.options import Options
+from tourmarket.model.options import Options, within
 
 _FEWEST_TOURS, _FEWEST_STOPS = 6, 60  # in a region
 
 
 class Annealing(Regions):
     search = "strings"
+    parameters: Parameters
 
-    def __init__(self, instance: Instance, options: Options, parameters: Parameters, plan: Tourplan) -> None:
-        super().__init__(instance, options, parameters, plan)
-        self._own = parameters
+    def __init__(
+        self, instance: Instance, options: Options, parameters: Parameters, start: Scored, moment: Moment
+    ) -> None:
+        super().__init__(instance, options, parameters, start.plan)
+        self.begin_with(start, moment)
+        self.recent: deque[Tourplan] = deque(maxlen=parameters.pooled)  # the plans of the last rounds
         self._fine: float | None = None
 
     def region_count(self, plan: Tourplan, workers: int) -> int:
-        most = max(1, min(len(plan.sizes) // _FEWEST_TOURS, plan.stop_count // _FEWEST_STOPS))
-        return min(most, workers * math.ceil(plan.stop_count / self._own.region_stops / workers) or 1)
+        most = min(len(plan.sizes) // _FEWEST_TOURS, plan.stop_count // _FEWEST_STOPS)
+        return max(1, min(most, workers * math.ceil(plan.stop_count / self.parameters.region_stops / workers)))
 
     def round_seconds(self, span: float) -> float:
-        return min(max(span / 100, 0.02), span / 4, 1.0)
+        return min(max(span / self.parameters.rounds, 0.02), span / 4, 1.0)
+
+    def next_round_from(self, plan: Tourplan, whole: bool) -> Tourplan:
+        self.recent.append(plan)
+        return plan
 
     def settings(self, region: Tourplan, turn: Turn) -> Payload:
-        hot, cold = self._own.hot, self._own.cold
+        hot, cold = self.parameters.hot, self.parameters.cold
         first, last = (hot * (cold / hot) ** progress for progress in (turn.progress, turn.final_progress))
-        return {"hot": first, "cold": last, "fine": self._fine, "settings": self._own.for_kernel()}
+        return {"hot": first, "cold": last, "fine": self._fine, "settings": self.parameters.for_kernel()}
+
+    def learn(self, answer: Payload) -> None:
+        if answer["fine"] is not None:
+            within(answer["fine"], "the fine", 1e-300, 1e25)
+            self._fine = answer["fine"]

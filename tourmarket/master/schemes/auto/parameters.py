@@ -25,6 +25,14 @@ class Parameters(RegionParameters):
     hot: float = 2.0
     cold: float = 0.05
     region_stops: int = 1500
+    rounds: int = 100
+    generations: int = 0
+    reheat: float = 1.0
+    last_hot: float = 0.2
+    last_share: float = 0.1
+    pooled: int = 20
+    covering: float = 0.1
+    matching: float = 0.0
     x1: float = 3.0
     x2: float = 0.5
     x3: float = 0.0
