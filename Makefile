@@ -28,6 +28,7 @@ $(VENV)/created:
 
 $(VENV)/built: $(VENV)/created pyproject.toml setup.py $(KERNEL)
 	$(BIN)/pip install --quiet --no-build-isolation --editable ".[http]"
+	$(BIN)/python -m compileall -q tourmarket
 	touch $@
 
 $(VENV)/tools: $(VENV)/created pyproject.toml

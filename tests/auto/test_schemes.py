@@ -64,7 +64,7 @@ class Annealed:
         return self.scheme.next_work(0, self.moment())
 
     def answer(self, work):
-        work.payload.update(iterations=200, seconds=None)
+        work.payload.update(iterations=200, seconds=np.inf)
         return run_work(self.context, work)
 
     def finish(self, work):
@@ -99,3 +99,18 @@ def test_an_answer_that_loses_or_steals_stops_is_refused():
     run.scheme.abandon(run.first)
     run.finish(run.second)
     run.check_best()
+
+
+def test_two_stops_that_are_only_reached_through_each_other():
+    one_way = np.full((3, 3), np.inf)
+    one_way[0, 2] = one_way[2, 1] = one_way[1, 0] = 5
+    plan = simulate(Problem(distances=one_way, vehicles=Vehicle()), iterations=2000)
+    assert stops_of(plan) == [(2, 1)]
+
+
+def test_a_locked_reload_stays_at_the_end_of_its_tour():
+    locked = Vehicle(capacity=2, reload_depots=(0,), steps=(1, 0, 2), locked=2)
+    points = [(0, 0), (1, 0), (5, 5), (5, 6)]
+    plan = simulate(Problem(vehicles=[locked, Vehicle(capacity=2)], coordinates=points, demands=1), iterations=500)
+    assert plan.feasible
+    assert plan.routes[0].stops[:2] == (1, 0)

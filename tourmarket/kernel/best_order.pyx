@@ -73,7 +73,7 @@ cdef int write_order(const Tree* tree, const int* order) noexcept nogil:
     memcpy(nodes, tree.tour.path.node, size * sizeof(int))
     for i in range(tree.count):
         nodes[size - 1 - tree.count + i] = tree.stops[order[i]]
-    return without_idle_reloads(tree.data, nodes, size)
+    return without_idle_reloads(tree.data, nodes, size, tree.data.kinds[tree.tour.kind].locked_count)
 
 
 cdef void branch(Tree* tree, const Segment* head, unsigned int left, int depth) noexcept nogil:

@@ -25,7 +25,9 @@ cdef int write_nodes(const Data* data, const Draft* draft, int* nodes) noexcept 
         for at in range((piece.last - piece.first) * step + 1):
             nodes[size] = piece.tour.path.node[piece.first + at * step]
             size += 1
-    return without_idle_reloads(data, nodes, size) if data.walked else size
+    if data.walked:
+        return without_idle_reloads(data, nodes, size, data.kinds[draft.tour.kind].locked_count)
+    return size
 
 
 cdef double perform(const Data* data, const Draft* drafts, int count, double value) noexcept nogil:
@@ -39,8 +41,6 @@ cdef double perform(const Data* data, const Draft* drafts, int count, double val
     for i in range(count):
         kind = data.kinds + drafts[i].tour.kind
         size = write_nodes(data, drafts + i, nodes + starts[i])
-        if size - 2 < kind.locked_count:
-            return 0
         before += drafts[i].tour.cost
         after += path_value(data, kind, nodes + starts[i], size, INFINITY)
         starts[i + 1] = starts[i] + size

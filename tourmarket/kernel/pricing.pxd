@@ -15,7 +15,9 @@ ctypedef struct Quote:
 
 cdef Quote quote(const Data* data, const Tour* tour, int item, double penalty, double bound) noexcept nogil
 cdef void buy(const Data* data, Tour* tour, int item, const Quote* offer, double penalty) noexcept nogil
+# Two single stops in this order, for matrices in which neither can be served without the other.
+cdef Quote quote_together(const Data* data, const Tour* tour, int first, int second) noexcept nogil
 cdef double saving(const Data* data, const Tour* tour, int item, double penalty) noexcept nogil
 cdef void sell(const Data* data, Tour* tour, int item) noexcept nogil
-cdef int without_idle_reloads(const Data* data, int* nodes, int size) noexcept nogil
+cdef int without_idle_reloads(const Data* data, int* nodes, int size, int locked) noexcept nogil
 cdef void merge_trips(const Data* data, Tour* tour) noexcept nogil

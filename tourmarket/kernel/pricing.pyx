@@ -253,6 +253,12 @@ cdef Quote quote(const Data* data, const Tour* tour, int item, double penalty, d
     return bid.best
 
 
+cdef Quote quote_together(const Data* data, const Tour* tour, int first, int second) noexcept nogil:
+    cdef Bidding bid = open_bidding(data, tour, INFINITY, INFINITY)
+    bid_for_pair(&bid, first, second)
+    return bid.best
+
+
 cdef void buy(const Data* data, Tour* tour, int item, const Quote* offer, double penalty) noexcept nogil:
     """Takes the item as quoted for this tour and penalty."""
     if data.nodes[item].shape == CHAIN:
@@ -263,14 +269,14 @@ cdef void buy(const Data* data, Tour* tour, int item, const Quote* offer, double
     place_stop(data, tour, offer)
 
 
-cdef int without_idle_reloads(const Data* data, int* nodes, int size) noexcept nogil:
-    """Drops the reloads that begin or end an empty trip, and returns the new size."""
-    cdef int kept = 1, i
-    for i in range(1, size - 1):
+cdef int without_idle_reloads(const Data* data, int* nodes, int size, int locked) noexcept nogil:
+    """Drops the free reloads that begin or end an empty trip, and returns the new size."""
+    cdef int kept = 1 + locked, i
+    for i in range(kept, size - 1):
         if data.nodes[nodes[i]].role or data.nodes[nodes[kept - 1]].role:
             nodes[kept] = nodes[i]
             kept += 1
-    if kept > 1 and not data.nodes[nodes[kept - 1]].role:
+    if kept > 1 + locked and not data.nodes[nodes[kept - 1]].role:
         kept -= 1
     nodes[kept] = nodes[size - 1]
     return kept + 1
@@ -281,7 +287,7 @@ cdef int without_item(const Data* data, const Tour* tour, int item, int* nodes) 
     for i in range(tour.path.size):
         nodes[size] = tour.path.node[i]
         size += data.nodes[nodes[size]].item != item
-    return without_idle_reloads(data, nodes, size) if data.kinds[tour.kind].reload_depot_count else size
+    return without_idle_reloads(data, nodes, size, data.kinds[tour.kind].locked_count) if data.walked else size
 
 
 cdef double saving(const Data* data, const Tour* tour, int item, double penalty) noexcept nogil:

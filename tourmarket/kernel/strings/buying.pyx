@@ -5,14 +5,14 @@ from libc.string cimport memcpy
 
 from tourmarket.kernel.board cimport Board, open_slot
 from tourmarket.kernel.chance cimport draw_below, draw_share, shuffle
-from tourmarket.kernel.data cimport GROUP, Data, Kind, larger, link_count, linked, may_serve, smaller
+from tourmarket.kernel.data cimport GROUP, SINGLE, Data, Kind, larger, link_count, linked, may_serve, smaller
 from tourmarket.kernel.neighbours cimport neighbour_count, neighbours_of
-from tourmarket.kernel.pricing cimport Quote, buy, quote
+from tourmarket.kernel.pricing cimport Quote, buy, quote, quote_together
 from tourmarket.kernel.strings.market cimport (
     ANY_PRICE, MOST_ASKED, MOST_DRAFTS, MOST_SOLD, NEAR_TOURS, Customer, Near, Query, Rich, Timed, draft_from,
     length, retime, room_in, weight_of,
 )
-from tourmarket.kernel.tour cimport Strip, Tour, is_empty, reserve
+from tourmarket.kernel.tour cimport Strip, Tour, insert_node, is_empty, reserve
 
 cdef enum:
     FEW_TOURS = 8  # so few are all asked
@@ -254,18 +254,45 @@ cdef inline Tour* draft_of(Flavour* flavour, Market* market, Tour* tour) noexcep
     return draft_from(flavour, market, open_slot(board, tour.kind) if is_empty(tour) else tour - board.tours, tour)
 
 
+cdef bint buy_with_another(Market* market, int at) noexcept nogil:
+    """Where a matrix has no direct road, a stop may only fit beside another: one of those still to be bought."""
+    cdef const Data* data = market.data
+    cdef int other = at + 1 + draw_below(&market.chance, market.sold_count - at - 1)
+    cdef int first = market.sold[at], second = market.sold[other]
+    cdef int choice = draw_below(&market.chance, market.draft_count + data.kind_count) - market.draft_count
+    cdef Tour* tour = market.board.blanks + choice if choice >= 0 else market.drafts + market.draft_count + choice
+    if choice >= 0 and not (
+        market.board.spare[choice] > 0 and market.board.used < market.tour_limit and market.draft_count < MOST_DRAFTS
+    ):
+        return False
+    if data.nodes[first].shape != SINGLE or data.nodes[second].shape != SINGLE:
+        return False
+    if draw_below(&market.chance, 2):
+        first, second = second, first
+    cdef Quote offer = quote_together(data, tour, first, second)
+    if offer.price == INFINITY:
+        return False
+    tour = draft_of(<Rich*>NULL, market, tour)
+    insert_node(tour, offer.second_after, second)
+    buy(data, tour, first, &offer, INFINITY)
+    market.change += offer.price
+    market.sold[at + 1], market.sold[other] = market.sold[other], market.sold[at + 1]
+    return True
+
+
 cdef bint buy_back(Flavour* flavour, Market* market) noexcept nogil:
     """Whether the round is to be accepted. It is given up as soon as it passes the threshold."""
     cdef const Data* data = market.data
     cdef Offer best
     cdef Tour* draft
-    cdef int i, member, item
+    cdef int i = 0, member, item
     cdef double greed = 1  # optional items may pay only together, so some rounds take them above their prize
     sort_sold(market)
     if market.board.absent_count and draw_below(&market.chance, 2):
         greed = 1 / draw_share(&market.chance) ** 2
-    for i in range(market.sold_count):
+    while i < market.sold_count:
         item = market.sold[i]
+        i += 1
         best.tour, best.quote.price = NULL, ANY_PRICE if market.loss < 0 else market.threshold - market.change
         if not data.nodes[item].weight:
             best.quote.price = smaller(best.quote.price, data.nodes[item].prize * greed)
@@ -274,7 +301,12 @@ cdef bint buy_back(Flavour* flavour, Market* market) noexcept nogil:
         else:
             for member in range(link_count(data.members, item)):
                 find_offer(flavour, market, linked(data.members, item)[member], &best)
-        if best.tour == NULL:
+        if (
+            Flavour is Rich and best.tour == NULL and market.loss < 0 and market.detours and i < market.sold_count
+            and buy_with_another(market, i - 1)
+        ):
+            i += 1
+        elif best.tour == NULL:
             market.unsold[market.unsold_count] = item
             market.unsold_count += 1
             market.change += data.nodes[item].prize

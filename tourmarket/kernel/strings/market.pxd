@@ -74,6 +74,7 @@ ctypedef struct Market:
     const double* columns  # the transposed distances, or NULL
     Query query  # holds the rounding
     bint planar, reversible, choosy  # choosy: some kind may not serve some stop
+    bint detours  # travel comes from matrices, in which a detour may be the shorter way
     Lanes lanes
     Settings settings
     Chance chance

@@ -80,7 +80,7 @@ cdef bint finish(Flavour* flavour, Market* market, Tour* draft) noexcept nogil:
     cdef int at
     extend(draft, &kind.end, 1, 1)
     if market.data.walked:
-        draft.path.size = without_idle_reloads(market.data, draft.path.node, draft.path.size)
+        draft.path.size = without_idle_reloads(market.data, draft.path.node, draft.path.size, kind.locked_count)
     rebuild(flavour, market, draft)
     if market.choosy:
         for at in range(1, draft.path.size - 1):

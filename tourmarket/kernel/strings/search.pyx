@@ -258,6 +258,7 @@ cdef class StringTrading:
         market.query, market.planar, market.choosy = catalogue.rounding, catalogue.planar, catalogue.choosy
         market.scale, market.fine, market.tour_limit = catalogue.scale, HARD, INT_MAX
         market.reversible = board.data.symmetric and not instance.features & _NOT_REVERSIBLE
+        market.detours = bool(instance.problem.profiles)
         market.lanes = choose_lanes(lanes, catalogue.flavour == "timed")
         market.near = <Near*>space.new_zeros(board.data.size * sizeof(Near))
         market.stands = <Stand*>space.new_zeros(board.slot_limit * sizeof(Stand))

@@ -65,7 +65,7 @@ cdef void close_up(Market* market, Tour* draft) noexcept nogil:
         item = market.data.nodes[draft.path.node[at]].item
         size += item < 0 or market.sold_in[item] != market.round
     if market.data.walked:
-        size = without_idle_reloads(market.data, draft.path.node, size)
+        size = without_idle_reloads(market.data, draft.path.node, size, market.data.kinds[draft.kind].locked_count)
     draft.path.size = size
     refresh(market.data, draft)
 
