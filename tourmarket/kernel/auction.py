@@ -19,7 +19,7 @@ MAX_TRIALS = 100
 NOISE = 0.5
 _MARKET_STOPS = 1000  # everyone asks every tour, so larger plans trade in several markets
 _GENTLE_TRIALS = 15  # the number of unscheduled stops grows with the trials; a short series keeps it low
-_PERSISTENCE = 5  # gentle trials are cheap, so there are this many for each of max_trials
+_PERSISTENCE = 2  # gentle trials are cheap, so there are this many for each of max_trials
 _ANY_NUMBER = 2**31 - 1
 
 

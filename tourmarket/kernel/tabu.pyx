@@ -244,7 +244,7 @@ cdef class TabuSearch:
         return best
 
     cdef void note_value(self, double value) noexcept nogil:
-        """The prices of a vehicle and of an unserved stop only rank plans; they are no scale for penalties."""
+        """The prices of a vehicle and of an unserved stop only rank plans, so they set no scale."""
         cdef double limit = self.board.data.vehicle_price or self.missing_price / 8
         if self.widest < value < limit / 2:
             self.widest = value
