@@ -114,7 +114,7 @@ class Exchange:
         return Moment(self.now, 10.0, len(self.contexts))
 
     def next_answer(self):
-        self.now += 0.005
+        self.now += 0.015  # 600 answers reach past the phase of fleet reduction
         for worker in self.contexts.keys() - self.out.keys():
             if work := self.scheme.next_work(worker, self.moment):
                 self.out[worker] = work

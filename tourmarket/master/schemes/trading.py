@@ -25,13 +25,13 @@ class TradingRules:
     sell_share: float = 0.4
     exact: bool = False
     infeasibility: bool = True
-    penalty_period: int = 50
+    penalty_period: int = 100
     deterioration: float = 0.02
     patience: int = 20000
     tabu_length: int = 15
     three_opt: bool = True
     circle: int = 6
-    horizon: float = 2.0
+    horizon: float = 1.5
     reduction: float = 0.5
 
     def __post_init__(self) -> None:
