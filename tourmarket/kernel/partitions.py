@@ -75,7 +75,7 @@ def _runs_along(positions: Any, leading: Any, count: int, shift: float) -> Label
     ordered = np.sort(positions[leaders], kind="stable")
     ranks = np.searchsorted((ordered[1:] + ordered[:-1]) / 2, positions)
     ranks[leaders[np.argsort(positions[leaders], kind="stable")]] = np.arange(len(leaders))
-    return np.clip((ranks + 0.5) * count / len(leaders) + shift, 0, count - 1).astype(np.intp)
+    return np.asarray(np.clip((ranks + 0.5) * count / len(leaders) + shift, 0, count - 1), np.intp)
 
 
 def _polar(cut: Cut, rings: int) -> tuple[Labels, Labels]:
@@ -106,7 +106,7 @@ def arborescence(cut: Cut) -> tuple[Labels, Labels]:
         loads, capacity = np.ones(len(loads)), 1  # the load is not what fills these vehicles
     anchors = np.concatenate((plan.nodes[starts + cut.chance.integers(plan.sizes)], plan.absent))
     hung_at = np.concatenate((np.repeat(anchors[: len(starts)], plan.sizes), plan.absent))
-    weights = np.bincount(hung_at, loads[nodes], instance.problem.size)
+    weights = np.bincount(hung_at, loads[nodes], instance.problem.size).astype(float)
     limit = capacity * math.ceil(weights.sum() / cut.count / capacity)
     labels = arborescence_of(instance, cut.parameters.mu).components(weights, limit)[anchors]
     return labels[: len(starts)], labels[len(starts) :]
