@@ -167,7 +167,7 @@ cdef class Covering:
         self.alive[at], self.alive[alive[0]] = self.alive[alive[0]], self.alive[at]
 
     cdef int sift(self, int* alive) noexcept nogil:
-        """Retires columns that cover nothing new or pass a limit. Returns where one stands that a row needs."""
+        """Retires useless columns. Returns the place of one that a row depends on, NONE or HOPELESS."""
         cdef int at, i, row, column, needed = NONE
         cdef bint useful, fits, complete = True
         self.visit += 1

@@ -296,9 +296,8 @@ cdef class ShiftSearch:
         self.penalty_rate = (
             self.diversification * draw_share(&self.chance) * self.largest_change / self.top_frequency
         )
-        self.aspiration = (
-            now.cost * (1 + 1e-11) - self.record.cost + (now.missing - self.record.missing) * self.weight_price
-        )
+        self.aspiration = now.cost * (1 + 1e-11) - self.record.cost
+        self.aspiration += (now.missing - self.record.missing) * self.weight_price
         self.chosen.length, self.best_gain = 0, -INFINITY
         for longer in range(min(2, self.longest)):
             for i in range(board.item_count):
