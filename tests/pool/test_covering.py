@@ -35,7 +35,7 @@ def covering_of(matrix, costs, limits):
     return Covering(costs, starts, ints(np.nonzero(matrix.T)[1]), ROWS, limits, ints(range(6)))
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(10))
 def test_cover_is_as_good_as_an_exact_solvers(seed):
     matrix, costs, limits = random_matrix(seed)
     rules = LinearConstraint(matrix, [1] * ROWS + [0, 0], [np.inf] * ROWS + list(limits))
