@@ -164,6 +164,9 @@ cdef class Floor:
                     self.choices[count], self.odds[count] = item, larger(saved, 0)
                     total += self.odds[count]
                     count += 1
+        # A vehicle's price outweighs any penalty, so a tour emptied into infeasibility would never come back.
+        if count == 1 and data.vehicle_price and self.penalty < INFINITY:
+            return
         if count:
             item = self.choices[self.draw(count, total)]
             self.note(seat, item, True, saving(data, tour, item, self.penalty))
