@@ -137,8 +137,6 @@ cdef double best_order(const Data* data, Tour* tour) noexcept nogil:
     if tree.value == before:
         return 0
     size = write_order(&tree, tree.best)
-    if size - 2 < kind.locked_count:
-        return 0
     assign(data, tour, tour.kind, data.trial_nodes + 1, size - 2)
     check_gain(before - tree.value, before - tour.cost, before)
     return before - tree.value

@@ -22,7 +22,7 @@ cdef bint copy_without(const Data* data, Tour* copy, const Tour* tour, int item)
     sell(data, copy, item)
     if data.kinds[tour.kind].reload_depot_count and copy.cost < INFINITY:
         merge_trips(data, copy)
-    return value_of(copy, INFINITY) < INFINITY and copy.path.size - 2 >= data.kinds[tour.kind].locked_count
+    return value_of(copy, INFINITY) < INFINITY
 
 
 cdef inline void swap_tours(Tour* one, Tour* two) noexcept nogil:

@@ -96,7 +96,7 @@ def bundle(problem: Problem) -> Items:
     item[list(locked)], shape[list(locked)] = -1, Shape.NO_ITEM
     # What is already on board outweighs everything else.
     weight[item[list(owed)]] = weight[shape > 0].sum() + 1
-    free_stops = np.flatnonzero(item >= 0)
+    free_stops = ints(np.flatnonzero(item >= 0))
     free_stops = ints(free_stops[np.argsort(rank[free_stops], kind="stable")])
     pairs = ints(arcs).reshape(-1, 2)
     members, predecessors = _links(size, item[free_stops], free_stops), _links(size, pairs[:, 1], pairs[:, 0])
