@@ -17,7 +17,7 @@ test: lint
 lint: $(VENV)/built $(VENV)/tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $(filter-out %.h,$(KERNEL))
+	PATH="$(BIN):$$PATH" cython-lint $(filter-out %.h,$(KERNEL))
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 

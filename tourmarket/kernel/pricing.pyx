@@ -106,6 +106,7 @@ cdef void bid_for_stop(Bidding* bid, int stop, int first, bint earliest) noexcep
     cdef const Tour* tour = bid.tour
     cdef Segment alone = single(data, bid.kind, stop), path
     cdef Leg there, onward
+    cdef double begin
     cdef int at
     if not may_serve(bid.kind, stop) or is_full(bid, &alone):
         return
@@ -117,7 +118,10 @@ cdef void bid_for_stop(Bidding* bid, int stop, int first, bint earliest) noexcep
                 continue
         there = leg(data, bid.kind, tour.path.node[at], stop)
         onward = leg(data, bid.kind, stop, tour.path.node[at + 1])
-        if bid.base + there.cost + onward.cost - road_cost(tour, at) < bid.best.price:
+        begin = larger(departure(tour.prefix + at) + there.time, alone.early)
+        if bid.base + there.cost + onward.cost - road_cost(tour, at) < bid.best.price and (not bid.hard or (
+            begin <= smaller(alone.late, tour.suffix[at + 1].late - onward.time - alone.duration) + SLACK
+        )):
             path = join(tour.prefix + at, there, &alone)
             path = join(&path, onward, tour.suffix + at + 1)
             consider(bid, &path, Quote(0, stop, at, 0, -1, 0))
