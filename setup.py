@@ -1,6 +1,7 @@
 """Compiles the kernel. TOURMARKET_DEBUG=1 builds it with bounds checks and assertions."""
 
 import os
+import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -17,7 +18,7 @@ extensions = [
         ".".join(source.with_suffix("").parts),
         [str(source)],
         include_dirs=[str(KERNEL)],
-        depends=[str(header) for header in (*source.parent.glob("*.h"), KERNEL / "strip.h")],
+        depends=[str(header) for header in (*source.parent.glob("*.h"), *KERNEL.glob("*.h"))],
         define_macros=[("TOURMARKET_DEBUG", str(int(DEBUG)))],
         extra_compile_args=FLAGS,
     )
@@ -27,6 +28,7 @@ extensions = [
 setup(
     ext_modules=cythonize(
         extensions,
+        nthreads=os.cpu_count() if sys.platform == "linux" else 0,  # it forks
         build_dir="build/debug" if DEBUG else "build/release",
         compiler_directives={
             "language_level": 3,

@@ -16,6 +16,12 @@ cdef extern from *:
     const double SLACK "TM_SLACK"  # half of what the model's evaluator tolerates
     const bint DEBUG "TOURMARKET_DEBUG"
 
+cdef extern from "extremes.h":
+    double larger "tm_larger"(double a, double b) noexcept nogil
+    double smaller "tm_smaller"(double a, double b) noexcept nogil
+    float larger_float "tm_larger_float"(float a, float b) noexcept nogil
+    float smaller_float "tm_smaller_float"(float a, float b) noexcept nogil
+
 cdef enum Metric:  # in the order of model.travel.METRICS
     EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, GEO, GREAT_CIRCLE
 
@@ -100,14 +106,6 @@ ctypedef struct Data:
 
 ctypedef struct Leg:
     double distance, time, cost
-
-
-cdef inline double larger(double a, double b) noexcept nogil:
-    return a if a > b else b
-
-
-cdef inline double smaller(double a, double b) noexcept nogil:
-    return a if a < b else b
 
 
 cdef inline double measure(const Data* data, const Node* a, const Node* b) noexcept nogil:

@@ -1,15 +1,16 @@
 """The second half of a round: the sold items go, one by one, to the cheapest feasible place."""
 
+from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from tourmarket.kernel.board cimport Board, open_slot
 from tourmarket.kernel.chance cimport draw_below, draw_share, shuffle
-from tourmarket.kernel.data cimport GROUP, SINGLE, Data, Kind, larger, link_count, linked, may_serve, smaller
+from tourmarket.kernel.data cimport GROUP, SINGLE, Data, Kind, larger, larger_float, link_count, linked, may_serve, smaller
 from tourmarket.kernel.neighbours cimport neighbour_count, neighbours_of
 from tourmarket.kernel.pricing cimport Quote, buy, quote, quote_together
 from tourmarket.kernel.strings.market cimport (
-    ANY_PRICE, MOST_ASKED, MOST_DRAFTS, MOST_SOLD, NEAR_TOURS, Customer, Near, Query, Rich, Timed, draft_from,
+    ANY_PRICE, HARD, NEAR_BLOCK, MOST_ASKED, MOST_DRAFTS, MOST_SOLD, NEAR_TOURS, Customer, Near, Query, Rich, Timed, draft_from,
     length, retime, room_in, weight_of,
 )
 from tourmarket.kernel.tour cimport Strip, Tour, insert_node, is_empty, reserve
@@ -17,7 +18,7 @@ from tourmarket.kernel.tour cimport Strip, Tour, insert_node, is_empty, reserve
 cdef enum:
     FEW_TOURS = 8  # so few are all asked
     MOST_BLANKS = 32
-    USES = 24  # of a list of near tours
+    USES = 48  # of a list of near tours
 
 ctypedef struct Asked:  # tours, each as its strip, which is a Tour's first field
     Strip* strips[MOST_ASKED]
@@ -30,9 +31,10 @@ ctypedef struct Offer:
 
 cdef void sort_sold(Market* market) noexcept nogil:
     """At random, or by demand, depot distance or windows; what was absent sometimes goes first."""
-    cdef float keys[MOST_SOLD]
+    cdef int keys[MOST_SOLD + 16]
+    cdef float key
     cdef int items[MOST_SOLD]
-    cdef int order = draw_below(&market.chance, 16 if market.data.timed else 11), i, j, rank
+    cdef int order = draw_below(&market.chance, 16 if market.data.timed else 11), i, j, rank, bits
     cdef int count = market.sold_count
     cdef const Customer* customer
     shuffle(&market.chance, market.sold, count)
@@ -44,19 +46,23 @@ cdef void sort_sold(Market* market) noexcept nogil:
         items[i] = market.sold[i]
         customer = market.customers + items[i]
         if order < 0:
-            keys[i] = -weight_of(market, items[i])
+            key = -weight_of(market, items[i])
         elif order < 8:
-            keys[i] = -customer.demand
+            key = -customer.demand
         elif order < 11:
-            keys[i] = -customer.solo if order < 10 else customer.solo
+            key = -customer.solo if order < 10 else customer.solo
         elif order < 14:
-            keys[i] = smaller(customer.closes - customer.opens, ANY_PRICE)
+            key = smaller(customer.closes - customer.opens, ANY_PRICE)
         else:
-            keys[i] = customer.opens if order == 14 else -customer.closes
-    for i in range(count):  # counting ranks has no branches to mispredict
+            key = customer.opens if order == 14 else -customer.closes
+        memcpy(&bits, &key, sizeof(int))
+        keys[i] = (bits ^ (bits >> 31 & INT_MAX)) & -128 | i  # ordered like the floats, and unique
+    for i in range(count, count + 16):
+        keys[i] = INT_MAX
+    for i in range(count):  # counting ranks has no branches to mispredict, and vectorises
         rank = 0
-        for j in range(count):
-            rank += (keys[j] < keys[i]) | ((keys[j] == keys[i]) & (j < i))
+        for j in range((count + 15) & -16):
+            rank += keys[j] < keys[i]
         market.sold[rank] = items[i]
 
 
@@ -65,8 +71,9 @@ cdef void look_around(Market* market, int stop) noexcept nogil:
     cdef const int* neighbours = neighbours_of(market.data, stop)
     cdef int i, j, slot, count = 0
     cdef unsigned long long seen = 0
-    for i in range(min(market.settings.neighbours, neighbour_count(market.data))):
-        slot = market.board.tour_of[neighbours[i]]
+    cdef bint few = market.board.slot_count <= FEW_TOURS
+    for i in range(market.board.slot_count if few else min(market.settings.neighbours, neighbour_count(market.data))):
+        slot = i if few else market.board.tour_of[neighbours[i]]
         if slot < 0:
             continue
         if seen >> (slot & 63) & 1:
@@ -83,58 +90,65 @@ cdef void look_around(Market* market, int stop) noexcept nogil:
         if count == NEAR_TOURS:
             break
     near.count, near.uses_left = count, USES
+    for i in range(count, NEAR_TOURS):
+        near.slots[i] = -1
 
 
-cdef inline void ask(
-    Flavour* flavour, Market* market, Asked* asked, Tour* tour, int stop, double room, double entry, double bound
-) noexcept nogil:
-    cdef double demand = market.customers[stop].demand, toll = entry
+cdef inline float room_needed(Flavour* flavour, const Market* market, int stop, double bound) noexcept nogil:
+    """A tour with no more room than this cannot take the stop below the bound."""
+    cdef double demand = market.customers[stop].demand
+    if Flavour is Rich or market.fine * demand < bound:
+        return -ANY_PRICE
+    return demand * (1 - 2e-7) - (bound / market.fine if market.fine < HARD else 0)
+
+
+cdef inline void set_tolls(Flavour* flavour, const Market* market, Asked* asked, int stop) noexcept nogil:
+    """What each asked tour charges on top of the detour; those that may not serve the stop drop out."""
+    cdef double demand = market.customers[stop].demand
+    cdef const Kind* kind
+    cdef Tour* tour
+    cdef int i, kept = 0
     if Flavour is not Rich:
-        toll += market.fine * smaller(larger(demand - room, 0), demand)
-        tour.path.toll = toll
-        if market.choosy and not may_serve(market.data.kinds + tour.kind, stop):
-            return
-    asked.strips[asked.count] = &tour.path
-    asked.count += toll < bound
+        for i in range(asked.count):
+            tour = <Tour*>asked.strips[i]
+            kind = market.data.kinds + tour.kind
+            tour.path.toll = fine_for(market, tour, demand) + kind.fixed * is_empty(tour)
+            asked.strips[kept] = &tour.path
+            kept += not market.choosy or may_serve(kind, stop)
+        asked.count = kept
 
 
-cdef inline void ask_slot(
-    Flavour* flavour, Market* market, Asked* asked, int slot, int stop, double bound
-) noexcept nogil:
-    ask(
-        flavour, market, asked, market.board.tours + slot, stop,
-        market.stands[slot].room, market.stands[slot].entry, bound,
-    )
+cdef inline double fine_for(const Market* market, const Tour* tour, double demand) noexcept nogil:
+    return (market.fine + tour.surcharge) * smaller(larger(demand - room_in(market, tour), 0), demand)
 
 
-cdef void gather(Flavour* flavour, Market* market, Asked* asked, int stop, double bound) noexcept nogil:
+cdef inline void gather(Flavour* flavour, Market* market, Asked* asked, int stop, double bound) noexcept nogil:
     """The drafts, the tours near the stop, and spare vehicles if a new tour might be cheap enough."""
     cdef Board* board = market.board
-    cdef const Kind* kinds = market.data.kinds
     cdef Near* near = market.near + stop
-    cdef Tour* tour
-    cdef int i, kind, kind_count = market.data.kind_count
-    asked.count = 0
+    cdef Tour* tours = board.tours
+    cdef const float* rooms = market.rooms
+    cdef float needed = room_needed(flavour, market, stop, bound)
+    cdef int i, block, slot, kind, count = 0, kind_count = market.data.kind_count
     for i in range(market.draft_count):
-        tour = market.drafts + i
-        ask(flavour, market, asked, tour, stop, room_in(market, tour), kinds[tour.kind].fixed * is_empty(tour), bound)
-    if market.draft_count == MOST_DRAFTS:
-        return
-    if board.slot_count <= FEW_TOURS:
-        for i in range(board.slot_count):
-            ask_slot(flavour, market, asked, i, stop, bound)
-    else:
+        asked.strips[count] = &market.drafts[i].path
+        count += Flavour is Rich or room_in(market, market.drafts + i) > needed
+    if market.draft_count < MOST_DRAFTS:
         if not near.uses_left:
             look_around(market, stop)
         near.uses_left -= 1
-        for i in range(near.count):
-            ask_slot(flavour, market, asked, near.slots[i], stop, bound)
-    if market.customers[stop].solo + market.data.vehicle_price < bound and board.used < market.tour_limit:
-        kind = draw_below(&market.chance, kind_count) if kind_count > MOST_BLANKS else 0
-        for i in range(min(kind_count, MOST_BLANKS)):
-            tour = board.blanks + (kind + i) % kind_count
-            if board.spare[tour.kind] > 0:
-                ask(flavour, market, asked, tour, stop, room_in(market, tour), kinds[tour.kind].fixed, bound)
+        for block in range((near.count + NEAR_BLOCK - 1) // NEAR_BLOCK):
+            for i in range(NEAR_BLOCK):
+                slot = near.slots[block * NEAR_BLOCK + i]
+                asked.strips[count] = &tours[slot].path
+                count += rooms[slot] > needed
+        if market.customers[stop].solo + market.data.vehicle_price < bound and board.used < market.tour_limit:
+            kind = draw_below(&market.chance, kind_count) if kind_count > MOST_BLANKS else 0
+            for i in range(min(kind_count, MOST_BLANKS)):
+                asked.strips[count] = &board.blanks[kind].path
+                count += board.spare[kind] > 0
+                kind = kind + 1 if kind + 1 < kind_count else 0
+    asked.count = count
 
 
 cdef void price_by_matrix(Flavour* flavour, const Market* market, Asked* asked, int stop, Query* query) noexcept nogil:
@@ -163,7 +177,7 @@ cdef void price_by_matrix(Flavour* flavour, const Market* market, Asked* asked, 
             price = (there + onward - strip.gap[at]) * strip.rate + strip.toll
             if price < best:
                 begin = strip.depart[at] + there * strip.pace
-                begin = begin if begin > query.opens else query.opens
+                begin = larger_float(begin, query.opens)
                 if Flavour is not Timed or (
                     begin <= query.closes and begin + query.work + onward * strip.pace <= strip.latest[at + 1]
                 ):
@@ -196,6 +210,7 @@ cdef void collect(Flavour* flavour, Market* market, Asked* asked, int stop, Offe
             if offer.price < best.quote.price and draw_share(&market.chance) > market.settings.blink:
                 best.tour, best.quote = <Tour*>asked.strips[i], offer
     elif asked.count:
+        set_tolls(flavour, market, asked, stop)
         price_strips(flavour, market, asked, stop, best.quote.price)
         if query.strip >= 0 and draw_share(&market.chance) < market.settings.blink:
             gap = asked.strips[query.strip].gap + query.after
@@ -209,10 +224,12 @@ cdef void collect(Flavour* flavour, Market* market, Asked* asked, int stop, Offe
 
 cdef void ask_everyone(Flavour* flavour, Market* market, int stop, Offer* best) noexcept nogil:
     cdef Asked asked
+    cdef float needed = room_needed(flavour, market, stop, best.quote.price)
     cdef int slot
     asked.count = 0
     for slot in range(market.board.slot_count):
-        ask_slot(flavour, market, &asked, slot, stop, best.quote.price)
+        asked.strips[asked.count] = &market.board.tours[slot].path
+        asked.count += market.rooms[slot] > needed
         if asked.count == MOST_ASKED or slot == market.board.slot_count - 1:
             collect(flavour, market, &asked, stop, best)
             asked.count = 0
@@ -235,7 +252,7 @@ cdef void insert(Flavour* flavour, Market* market, Tour* draft, int stop, int af
     cdef Strip* strip = &draft.path
     cdef float there = length(market, strip.node[after], stop), onward = length(market, stop, strip.node[after + 1])
     cdef double price = (<double>there + onward - strip.gap[after]) * kind.rate + kind.fixed * is_empty(draft)
-    market.change += price + market.fine * smaller(larger(customer.demand - room_in(market, draft), 0), customer.demand)
+    market.change += price + fine_for(market, draft, customer.demand)
     draft.cost += price
     draft.load += customer.demand
     reserve(draft, strip.size + 1)

@@ -8,11 +8,9 @@ with single windows; a strip only proposes, and the exact schedule has the last 
 summaries and asks `pricing`, so it knows every constraint.
 """
 
-from libc.math cimport INFINITY
-
 from tourmarket.kernel.board cimport Board
 from tourmarket.kernel.chance cimport Chance
-from tourmarket.kernel.data cimport Data, Kind, distance
+from tourmarket.kernel.data cimport Data, Kind, distance, larger_float, smaller_float
 from tourmarket.kernel.tour cimport Strip, Tour, copy_tour, is_empty, refresh, reserve
 
 cdef extern from "strings/lanes.h":
@@ -31,7 +29,8 @@ cdef extern from "strings/lanes.h":
 cdef enum:
     MOST_DRAFTS = 96
     MOST_SOLD = 96
-    NEAR_TOURS = 15
+    NEAR_TOURS = 16
+    NEAR_BLOCK = 8  # lists of near tours are padded to whole blocks, whose loop the CPU predicts
     MOST_ASKED = 256  # tours in one call of the vector loop
 
 ctypedef struct Plain:
@@ -49,7 +48,7 @@ ctypedef fused Flavour:
     Rich
 
 ctypedef struct Settings:  # see Parameters in master/schemes/auto.py
-    double sold, split, split_growth, blink, relink, allowance, refit, clear, feasible_share, x1, x2, x3
+    double sold, split, split_growth, blink, relink, allowance, refit, clear, overloaded, x1, x2, x3, x4, x5
     int longest, neighbours
 
 ctypedef struct Customer:
@@ -60,11 +59,6 @@ ctypedef struct Customer:
 ctypedef struct Near:  # the tours of a stop's neighbours, looked up again every few uses
     short count, uses_left
     int slots[NEAR_TOURS]
-
-ctypedef struct Stand:  # per slot, what buying needs to know without reading the tour
-    double room
-    float entry  # infinite for a free slot and a drafted one
-    int draft  # -1 if it has none
 
 ctypedef struct Market:
     Board* board
@@ -83,7 +77,8 @@ ctypedef struct Market:
     double* absences  # while squeezing: per item, how many rounds it has been absent; else NULL
     int tour_limit
     Near* near
-    Stand* stands
+    float* rooms  # per slot, the free capacity; NO_ROOM for a free slot, a drafted one and slot -1
+    int* draft_of  # per slot, or -1
     # The round
     Tour drafts[MOST_DRAFTS]
     int slots[MOST_DRAFTS]
@@ -102,9 +97,11 @@ cdef extern from *:
     """
     #define TM_HARD 1e30
     #define TM_ANY_PRICE 1e20
+    #define TM_NO_ROOM (-__builtin_inff())
     """
     const double HARD "TM_HARD"
     const double ANY_PRICE "TM_ANY_PRICE"
+    const float NO_ROOM "TM_NO_ROOM"
 
 
 cdef inline float length(const Market* market, int a, int b) noexcept nogil:
@@ -115,7 +112,7 @@ cdef inline float length(const Market* market, int a, int b) noexcept nogil:
 
 
 cdef inline double room_in(const Market* market, const Tour* tour) noexcept nogil:
-    return market.data.kinds[tour.kind].capacity[0] + 1e-7 - tour.load
+    return tour.capacity - tour.load
 
 
 cdef inline double weight_of(const Market* market, int item) noexcept nogil:
@@ -130,7 +127,7 @@ cdef inline void retime(const Market* market, Strip* strip, int first, int last,
     for at in range(first, strip.size - 1):
         customer = market.customers + strip.node[at]
         time += strip.gap[at - 1] * pace
-        time = (time if time > customer.opens else customer.opens) + customer.work
+        time = larger_float(time, customer.opens) + customer.work
         if time == strip.depart[at] and at > last and not whole:
             break
         strip.depart[at] = time
@@ -138,7 +135,7 @@ cdef inline void retime(const Market* market, Strip* strip, int first, int last,
     for at in range(last, 0, -1):
         customer = market.customers + strip.node[at]
         time -= strip.gap[at] * pace + customer.work
-        time = time if time < customer.closes else customer.closes
+        time = smaller_float(time, customer.closes)
         if time == strip.latest[at] and at < first and not whole:
             break
         strip.latest[at] = time
@@ -153,7 +150,7 @@ cdef inline void rebuild(Flavour* flavour, const Market* market, Tour* tour) noe
     if Flavour is Rich:
         refresh(market.data, tour)
         return
-    tour.load, strip.rate, strip.pace = 0, kind.rate, kind.pace
+    tour.load, tour.capacity, strip.rate, strip.pace = 0, kind.capacity[0] + 1e-7, kind.rate, kind.pace
     for at in range(last + 1):
         strip.x[at], strip.y[at] = market.customers[strip.node[at]].x, market.customers[strip.node[at]].y
         tour.load += market.customers[strip.node[at]].demand
@@ -169,18 +166,19 @@ cdef inline void rebuild(Flavour* flavour, const Market* market, Tour* tour) noe
 cdef inline Tour* draft_from(Flavour* flavour, Market* market, int slot, const Tour* source) noexcept nogil:
     cdef Tour* draft = market.drafts + market.draft_count
     market.slots[market.draft_count] = slot
-    market.stands[slot].draft, market.stands[slot].entry = market.draft_count, INFINITY
+    market.draft_of[slot], market.rooms[slot] = market.draft_count, NO_ROOM
     market.draft_count += 1
     if Flavour is Rich:
         copy_tour(draft, source)
     else:
         reserve(draft, source.path.size + MOST_SOLD)
         market.lanes.copy(&draft.path, &source.path)
-        draft.kind, draft.cost, draft.load = source.kind, source.cost, source.load
+        draft.kind, draft.cost, draft.load, draft.capacity = source.kind, source.cost, source.load, source.capacity
+        draft.surcharge = source.surcharge
     return draft
 
 
 cdef inline void post(Market* market, int slot) noexcept nogil:
-    """Brings a slot's stand in line with its tour."""
+    """Opens a slot to buyers again."""
     cdef const Tour* tour = market.board.tours + slot
-    market.stands[slot] = Stand(room_in(market, tour), INFINITY if is_empty(tour) else 0, -1)
+    market.draft_of[slot], market.rooms[slot] = -1, NO_ROOM if is_empty(tour) else room_in(market, tour)

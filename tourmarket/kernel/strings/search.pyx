@@ -22,7 +22,7 @@ from tourmarket.kernel.pricing cimport merge_trips
 from tourmarket.kernel.strings.buying cimport buy_back
 from tourmarket.kernel.strings.catalogue cimport Catalogue
 from tourmarket.kernel.strings.market cimport (
-    HARD, MOST_DRAFTS, Flavour, Market, Near, Plain, Rich, Stand, Timed, choose_lanes, post, rebuild, room_in,
+    HARD, MOST_DRAFTS, NO_ROOM, Flavour, Market, Near, Plain, Rich, Timed, choose_lanes, post, rebuild, room_in,
 )
 from tourmarket.kernel.strings.selling cimport sell_strings
 from tourmarket.kernel.tour cimport Tour, free_tour, is_empty, set_nodes, value_of
@@ -132,7 +132,7 @@ cdef void commit(Flavour* flavour, Market* market, Books* books) noexcept nogil:
         books.cost += market.drafts[i].cost - tour.cost
         if Flavour is not Rich:
             books.overloaded += (room_in(market, market.drafts + i) < 0) - (
-                not is_empty(tour) and market.stands[slot].room < 0
+                not is_empty(tour) and room_in(market, tour) < 0
             )
         tour[0], market.drafts[i] = market.drafts[i], tour[0]
         index_tour(board, slot)
@@ -150,11 +150,9 @@ cdef inline void discard(Market* market) noexcept nogil:
         slot = market.slots[i]
         board.spare[market.drafts[i].kind] += 1
         board.spare[board.tours[slot].kind] -= 1
-        market.stands[slot].draft = -1
         if is_empty(board.tours + slot):
             close_slot(board, slot)
-        else:
-            market.stands[slot].entry = 0
+        post(market, slot)
 
 
 cdef inline void trade(Flavour* flavour, Market* market, Books* books, double temperature) noexcept nogil:
@@ -168,31 +166,38 @@ cdef inline void trade(Flavour* flavour, Market* market, Books* books, double te
         discard(market)
 
 
+cdef void raise_surcharges(Market* market, double rise, double decay) noexcept nogil:
+    """A tour that stays overloaded pays more and more, so that no overload lasts."""
+    cdef Tour* tour
+    cdef int slot
+    for slot in range(market.board.slot_count):
+        tour = market.board.tours + slot
+        if not is_empty(tour) and room_in(market, tour) < 0:
+            tour.surcharge = smaller(tour.surcharge + rise * (market.fine + tour.surcharge), 1e4 * market.fine)
+        else:
+            tour.surcharge = tour.surcharge * (1 - decay) if tour.surcharge > 1e-3 * market.fine else 0
+
+
 cdef void cool(Flavour* flavour, Market* market, Books* books, Budget budget, double hot, double cold) noexcept nogil:
-    cdef double spent = budget.spent(0), temperature
+    cdef double spent = budget.spent(0), temperature, wanted
+    cdef double pace = min(1.0, BATCH / <double>market.board.item_count)  # of a batch, in rounds per item
     cdef long long start = market.round
-    cdef int _round, feasible
+    cdef int _round
     while spent < 1:
-        temperature, feasible = hot * pow(cold / hot, spent), 0
+        temperature = hot * pow(cold / hot, spent)
         for _round in range(BATCH):
             trade(flavour, market, books, temperature)
-            feasible += not books.overloaded
         if market.fine < HARD:
-            market.fine *= 1 + 0.02 * (market.settings.feasible_share - feasible / <double>BATCH)
+            wanted = market.settings.overloaded * market.board.used
+            market.fine *= 1 + pace * market.settings.x3 * smaller(books.overloaded / wanted - 1, 1)
+            raise_surcharges(market, pace * market.settings.x4, pace * market.settings.x4 * market.settings.x5)
         spent = budget.spent(market.round - start)
-    if market.fine < HARD:
-        work_off_overload(flavour, market, books, cold)
-
-
-cdef void work_off_overload(Flavour* flavour, Market* market, Books* books, double temperature) noexcept nogil:
-    cdef double fine = market.fine
-    cdef int _round
-    for _round in range(20 * market.board.item_count):
-        if not books.overloaded:
+    for _round in range(100 * market.board.item_count):
+        if not books.overloaded or budget.stop.raised:
             break
-        market.fine = smaller(market.fine * 1.002, 1000 * fine)
-        trade(flavour, market, books, temperature)
-    market.fine = fine
+        if _round % BATCH == 0:
+            raise_surcharges(market, pace * 0.5, 0)
+        trade(flavour, market, books, cold)
 
 
 cdef bint drop_a_tour(Market* market, Books* books) noexcept nogil:
@@ -261,7 +266,8 @@ cdef class StringTrading:
         market.detours = bool(instance.problem.profiles)
         market.lanes = choose_lanes(lanes, catalogue.flavour == "timed")
         market.near = <Near*>space.new_zeros(board.data.size * sizeof(Near))
-        market.stands = <Stand*>space.new_zeros(board.slot_limit * sizeof(Stand))
+        market.rooms = <float*>space.new_zeros((board.slot_limit + 1) * sizeof(float)) + 1
+        (market.rooms - 1)[0], market.draft_of = NO_ROOM, space.new_ints(board.slot_limit, -1)
         market.sold_in = <long long*>space.new_zeros(board.data.size * sizeof(long long))
         self.books.best = <Tour*>space.new_zeros(board.slot_limit * sizeof(Tour))
         self.books.stale, self.books.is_stale = space.new_ints(board.slot_limit, 0), <bint*>space.new_ints(board.slot_limit, 0)

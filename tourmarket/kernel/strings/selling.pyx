@@ -113,7 +113,7 @@ cdef int sell_around(Flavour* flavour, Market* market, int seed, int strings, do
     for i in range(-1, neighbour_count(market.data)):
         node = seed if i < 0 else neighbours[i]
         slot = board.tour_of[node]
-        if slot >= 0 and strings > 0 and market.stands[slot].draft < 0:
+        if slot >= 0 and strings > 0 and market.draft_of[slot] < 0:
             draft = draft_from(flavour, market, slot, board.tours + slot)
             if i < 0 and draft.path.size <= MOST_CLEARED and draw_share(&market.chance) < market.settings.clear:
                 cut(flavour, market, draft, 1, draft.path.size - 2)
@@ -133,9 +133,9 @@ cdef void sell_again(Flavour* flavour, Market* market, int seed, double longest)
     cdef int reach = min(24, neighbour_count(market.data))
     cdef int node = neighbours_of(market.data, seed)[draw_below(&market.chance, reach)] if reach else seed
     cdef int slot = market.board.tour_of[node], at
-    if slot < 0 or market.stands[slot].draft < 0:
+    if slot < 0 or market.draft_of[slot] < 0:
         return
-    cdef Tour* draft = market.drafts + market.stands[slot].draft
+    cdef Tour* draft = market.drafts + market.draft_of[slot]
     cdef int known = min(market.board.position[node], draft.path.size - 2)
     if draft.path.size > 3 * longest:
         for at in range(known, max(0, known - market.sold_count - 1), -1):
@@ -189,10 +189,10 @@ cdef bint refit(Flavour* flavour, Market* market) noexcept nogil:
     slot = market.slots[draw_below(&market.chance, market.draft_count)]
     if draw_below(&market.chance, 2):
         slot = draw_below(&market.chance, board.slot_count)
-    partner = board.tours + slot if market.stands[slot].draft < 0 else market.drafts + market.stands[slot].draft
+    partner = board.tours + slot if market.draft_of[slot] < 0 else market.drafts + market.draft_of[slot]
     if not partner.path.size or partner.kind == own or data.kinds[partner.kind].locked_count:
         return True
-    if market.stands[slot].draft < 0:
+    if market.draft_of[slot] < 0:
         partner = draft_from(flavour, market, slot, partner)
     number = partner.kind
     return change_vehicle(flavour, market, partner, own) & change_vehicle(flavour, market, draft, number)
@@ -215,11 +215,11 @@ cdef bint sell_strings(Flavour* flavour, Market* market) noexcept nogil:
     """False if the round cannot be accepted whatever is bought."""
     cdef const Board* board = market.board
     cdef double longest = larger(1, smaller(market.settings.longest, board.item_count / <double>max(board.used, 1)))
-    cdef int strings = 1 + <int>(draw_share(&market.chance) * larger(4 * market.settings.sold / (1 + longest) - 1, 1))
+    cdef int strings = 1 + <int>(draw_share(&market.chance) * larger(4 * market.settings.sold / (1 + longest) - 1, 2))
     cdef int seed, i
     cdef Seams seams
     cdef Tour* draft
-    cdef double over = 0
+    cdef double over
     strings = min(strings, MOST_STRINGS)
     if draw_share(&market.chance) < market.settings.relink and not relink(flavour, market, &seams):
         return False
@@ -240,7 +240,7 @@ cdef bint sell_strings(Flavour* flavour, Market* market) noexcept nogil:
             if not settle_rich(market, draft):
                 return False
         else:
-            over += larger(-room_in(market, draft), 0) - larger(-market.stands[market.slots[i]].room, 0)
+            over = larger(-room_in(market, draft), 0) - larger(-room_in(market, board.tours + market.slots[i]), 0)
+            market.change += (market.fine + draft.surcharge) * over
         market.change += draft.cost - board.tours[market.slots[i]].cost
-    market.change += market.fine * over
     return market.loss < 0 or market.change < market.threshold

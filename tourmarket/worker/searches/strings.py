@@ -20,7 +20,7 @@ def run(context: Context, payload: Payload) -> Payload:
         plan = match_strings(instance, plan, matching, seed, scale * 1e-9)
     search = StringTrading(instance, plan, settings, seed)
     fine = payload["fine"]
-    if fine is None and settings["feasible_share"] < 1 and instance.problem.demands.any():
+    if fine is None and settings["overloaded"] and instance.problem.demands.any():
         fine = 10 * scale / instance.problem.demands.mean()
     search.anneal(budget, payload["hot"] * scale, payload["cold"] * scale, fine)
     return answer(context, payload, search.current(), search.rounds, search.best()) | {"fine": search.fine}

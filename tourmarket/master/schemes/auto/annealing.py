@@ -24,6 +24,9 @@ class Annealing(Regions):
         super().__init__(instance, options, parameters, start.plan)
         self.begin_with(start, moment)
         self.recent: deque[Tourplan] = deque(maxlen=parameters.pooled)  # the plans of the last rounds
+        # Longer tours, and windows, take more heat to rearrange.
+        tour_stops = min(len(start.plan.nodes) / max(len(start.plan.sizes), 1), 60)
+        self._hot = max(parameters.hot * math.sqrt(tour_stops / 10) * (2.5 if instance.timed else 1), parameters.cold)
         self._fine: float | None = None
 
     def region_count(self, plan: Tourplan, workers: int) -> int:
@@ -38,7 +41,7 @@ class Annealing(Regions):
         return plan
 
     def settings(self, region: Tourplan, turn: Turn) -> Payload:
-        hot, cold = self.parameters.hot, self.parameters.cold
+        hot, cold = self._hot, self.parameters.cold
         first, last = (hot * (cold / hot) ** progress for progress in (turn.progress, turn.final_progress))
         return {"hot": first, "cold": last, "fine": self._fine, "settings": self.parameters.for_kernel()}
 

@@ -11,21 +11,21 @@ from tourmarket.model.options import within
 class Parameters(RegionParameters):
     start: str = "best"
     partition: str = "proximity"
-    sold: float = 10.0
+    sold: float = 9.0
     longest: int = 10
     split: float = 0.5
-    split_growth: float = 0.8
+    split_growth: float = 0.97
     blink: float = 0.01
     neighbours: int = 30
-    relink: float = 0.1
+    relink: float = 0.25
     allowance: float = 1.0
     refit: float = 0.1
     clear: float = 0.02
-    feasible_share: float = 1.0
-    hot: float = 2.0
-    cold: float = 0.05
+    overloaded: float = 0.0
+    hot: float = 1.0
+    cold: float = 0.07
     region_stops: int = 1500
-    rounds: int = 100
+    rounds: int = 30
     generations: int = 0
     reheat: float = 1.0
     last_hot: float = 0.2
@@ -33,13 +33,15 @@ class Parameters(RegionParameters):
     pooled: int = 20
     covering: float = 0.1
     matching: float = 0.0
-    x1: float = 3.0
+    x1: float = 4.0
     x2: float = 0.5
-    x3: float = 0.0
+    x3: float = 0.01
+    x4: float = 0.03
+    x5: float = 0.5
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name in ("split", "split_growth", "blink", "relink", "refit", "clear", "feasible_share"):
+        for name in ("split", "split_growth", "blink", "relink", "refit", "clear", "overloaded"):
             within(getattr(self, name), name, 0, 1)
         for name in ("sold", "longest", "neighbours"):
             within(getattr(self, name), name, 1, 64)
