@@ -90,7 +90,7 @@ class Auto(Scheme):
             if parameters.covering and len(pool) > parameters.pooled + 1:
                 yield self._until([Recombining(instance, self._lead().plan, pool)], parameters.covering * share)
             start = self._lead()
-        own = replace(parameters, hot=parameters.last_hot) if parameters.generations else parameters
+        own = replace(parameters, hot=parameters.last_hot if parameters.generations else parameters.hot, shake=0.0)
         yield self._until([self._run(own, start, 1)], 1)
 
     def _run(self, parameters: Parameters, start: Scored, share: float) -> Annealing:

@@ -43,7 +43,7 @@ class Annealing(Regions):
     def settings(self, region: Tourplan, turn: Turn) -> Payload:
         hot, cold = self._hot, self.parameters.cold
         first, last = (hot * (cold / hot) ** progress for progress in (turn.progress, turn.final_progress))
-        return {"hot": first, "cold": last, "fine": self._fine, "settings": self.parameters.for_kernel()}
+        return {"hot": first, "cold": last, "fine": self._fine, "shake": self.parameters.shake * (turn.round == 1), "settings": self.parameters.for_kernel()}
 
     def learn(self, answer: Payload) -> None:
         if answer["fine"] is not None:

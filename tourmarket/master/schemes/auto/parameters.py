@@ -25,6 +25,8 @@ class Parameters(RegionParameters):
     hot: float = 1.0
     cold: float = 0.07
     region_stops: int = 1500
+    squeeze: float = 0.3
+    shake: float = 0.0
     rounds: int = 30
     generations: int = 0
     reheat: float = 1.0

@@ -111,4 +111,4 @@ class Squeezing(Scheme):
         if progress >= min(_MOST_FOR_STOPS, self._last_gain + _PATIENCE_FOR_STOPS):
             self._goal = max(self._goal, self._lead.score.missing)
         if self._lead.score.missing <= self._goal:
-            self.done = self._lead.score.vehicles <= self._fewest() or progress >= _MOST_FOR_VEHICLES
+            self.done = self._lead.score.vehicles <= self._fewest() or progress >= self._parameters.squeeze
