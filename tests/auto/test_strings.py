@@ -19,6 +19,8 @@ from tourmarket.model.options import OBJECTIVES
 
 SETTINGS = Parameters().for_kernel()
 MIXED = [Vehicle(count=6, capacity=40, fixed_cost=20), Vehicle(count=6, capacity=90, distance_cost=1.5)]
+TWO_LOADS = [(0, 0), *np.random.default_rng(1).integers(1, 10, (80, 2))]
+TAKEN = [0] * 51 + [7] * 30
 STRIPS = {
     "capacity": ("plain", {}),
     "rounded": ("plain", {"rounding": "round"}),
@@ -28,6 +30,8 @@ STRIPS = {
     "groups": ("plain", {"groups": [(1, 2, 3), (4, 5)]}),
     "windows": ("timed", {"windows": True, "rounding": "dimacs"}),
     "windows and a matrix": ("timed", {"windows": True, "matrix": True}),
+    "two loads": ("plain", {"demands": TWO_LOADS, "vehicles": Vehicle(count=None, capacity=(40, 30))}),
+    "backhauls": ("timed", {"backhauls": range(51, 81), "demands": [0] + [5] * 50 + [0] * 30, "pickups": TAKEN}),
     "route length": ("timed", {"vehicles": Vehicle(count=None, capacity=99, max_duration=300)}),
     "too few vehicles": ("timed", {"windows": True, "vehicles": Vehicle(count=3, capacity=60)}),
 }

@@ -23,7 +23,7 @@ ctypedef struct Tour:
     int kind, room
     double cost  # 0 when empty; infinite if a rule is broken that no penalty can buy
     double excess  # 0 when feasible
-    double load, capacity, surcharge  # only string trading keeps these
+    double load, capacity, surcharge, second_room  # only string trading keeps these
     Segment* prefix  # prefix[i] sums up node[0..i]
     Segment* suffix  # suffix[i] sums up node[i..size - 1]
     Leg* road  # road[i] leads from node[i] to node[i + 1]

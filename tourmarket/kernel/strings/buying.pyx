@@ -48,7 +48,7 @@ cdef void sort_sold(Market* market) noexcept nogil:
         if order < 0:
             key = -weight_of(market, items[i])
         elif order < 8:
-            key = -customer.demand
+            key = -customer.demand - customer.second_demand * (not customer.demand)
         elif order < 11:
             key = -customer.solo if order < 10 else customer.solo
         elif order < 14:
@@ -104,7 +104,7 @@ cdef inline float room_needed(Flavour* flavour, const Market* market, int stop, 
 
 cdef inline void set_tolls(Flavour* flavour, const Market* market, Asked* asked, int stop) noexcept nogil:
     """What each asked tour charges on top of the detour; those that may not serve the stop drop out."""
-    cdef double demand = market.customers[stop].demand
+    cdef double demand = market.customers[stop].demand, second_demand = market.customers[stop].second_demand
     cdef const Kind* kind
     cdef Tour* tour
     cdef int i, kept = 0
@@ -114,7 +114,7 @@ cdef inline void set_tolls(Flavour* flavour, const Market* market, Asked* asked,
             kind = market.data.kinds + tour.kind
             tour.path.toll = fine_for(market, tour, demand) + kind.fixed * is_empty(tour)
             asked.strips[kept] = &tour.path
-            kept += not market.choosy or may_serve(kind, stop)
+            kept += (tour.second_room >= second_demand) & (not market.choosy or may_serve(kind, stop))
         asked.count = kept
 
 
@@ -255,6 +255,7 @@ cdef void insert(Flavour* flavour, Market* market, Tour* draft, int stop, int af
     market.change += price + fine_for(market, draft, customer.demand)
     draft.cost += price
     draft.load += customer.demand
+    draft.second_room -= customer.second_demand
     reserve(draft, strip.size + 1)
     market.lanes.shift(strip, after + 1, after + 2)
     strip.node[after + 1], strip.gap[after], strip.gap[after + 1] = stop, there, onward

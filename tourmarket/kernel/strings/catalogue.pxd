@@ -9,6 +9,7 @@ cdef class Catalogue:
     cdef readonly str flavour
     cdef readonly double scale
     cdef bint planar, choosy
+    cdef int second_capacity
     cdef Query rounding
     cdef Customer* customers
     cdef float* closes

@@ -27,10 +27,20 @@ def catalogue_of(Instance instance not None):
     return instance.derived["catalogue"]
 
 
+cdef bint has_plain_backhauls(Instance instance) except -1:
+    """Everything is delivered before anything is taken back, so the two loads never meet."""
+    problem, backhauls = instance.problem, list(instance.problem.backhauls)
+    if not backhauls or instance.data.timed or instance.data.dimensions > 1:
+        return False
+    return not problem.demands[backhauls].any() and not np.delete(problem.pickups, backhauls, axis=0).any()
+
+
 cdef bint fits_strips(Instance instance) except -1:
     cdef const Kind* kinds = instance.data.kinds
     cdef int i
-    features = instance.features
+    features = instance.features - {"two load dimensions"}
+    if has_plain_backhauls(instance):
+        features -= {"backhauls", "pickups"}
     if not features <= _FIT_FOR_STRIPS or {"windows", "a cap on duration"} <= features:
         return False
     for i in range(instance.data.kind_count):
@@ -68,7 +78,10 @@ cdef class Catalogue:
     def __init__(self, Instance instance not None):
         cdef const Data* data = &instance.data
         points = instance.tables.points
-        self.flavour = ("timed" if data.timed else "plain") if fits_strips(instance) else "rich"
+        self.flavour = "rich"
+        if fits_strips(instance):
+            self.flavour = "timed" if data.timed or instance.problem.backhauls else "plain"
+        self.second_capacity = 1 if data.dimensions > 1 else 0 if instance.problem.backhauls else -1
         self.scale = short_leg_cost(instance)
         self.choosy = "skills and allowed stops" in instance.features
         self.planar = (
@@ -112,6 +125,12 @@ cdef class Catalogue:
             customer.opens, customer.closes = data.nodes[node].opens, closes + FLOAT_ERROR * (fabs(closes) + span)
             customer.work, customer.solo = data.kinds.work[node], INFINITY
             customer.demand = data.delivery[node * data.dimensions] if data.dimensions else 0
+            if data.dimensions > 1:
+                customer.second_demand = data.delivery[node * data.dimensions + 1]
+            elif self.flavour == "timed" and not data.timed:
+                customer.second_demand = data.pickup[node] if data.dimensions else 0
+                customer.opens = customer.closes = data.nodes[node].role
+                customer.work = 0
             for i in range(data.kind_count):
                 kind = data.kinds + i
                 customer.solo = smaller(

@@ -54,7 +54,7 @@ ctypedef struct Settings:  # see Parameters in master/schemes/auto.py
 ctypedef struct Customer:
     float x, y, opens, closes, work
     float solo  # what the cheapest tour to it alone costs
-    double demand
+    double demand, second_demand  # the second is another dimension, or what a backhaul takes back
 
 ctypedef struct Near:  # the tours of a stop's neighbours, looked up again every few uses
     short count, uses_left
@@ -68,6 +68,8 @@ ctypedef struct Market:
     const double* columns  # the transposed distances, or NULL
     Query query  # holds the rounding
     bint planar, reversible, choosy  # choosy: some kind may not serve some stop
+    int second_capacity  # the dimension of capacity that second demands use, or -1
+    bint clocked  # else the windows of strips only put backhauls last, and travel takes no time
     bint detours  # travel comes from matrices, in which a detour may be the shorter way
     Lanes lanes
     Settings settings
@@ -150,8 +152,10 @@ cdef inline void rebuild(Flavour* flavour, const Market* market, Tour* tour) noe
     if Flavour is Rich:
         refresh(market.data, tour)
         return
-    tour.load, tour.capacity, strip.rate, strip.pace = 0, kind.capacity[0] + 1e-7, kind.rate, kind.pace
+    tour.load, tour.capacity, strip.rate, strip.pace = 0, kind.capacity[0] + 1e-7, kind.rate, kind.pace * market.clocked
+    tour.second_room = kind.capacity[market.second_capacity] + 1e-7 if market.second_capacity >= 0 else 0
     for at in range(last + 1):
+        tour.second_room -= market.customers[strip.node[at]].second_demand
         strip.x[at], strip.y[at] = market.customers[strip.node[at]].x, market.customers[strip.node[at]].y
         tour.load += market.customers[strip.node[at]].demand
     for at in range(last):
@@ -159,7 +163,7 @@ cdef inline void rebuild(Flavour* flavour, const Market* market, Tour* tour) noe
         total += strip.gap[at]
     tour.cost = kind.fixed + kind.rate * total if last > 1 else 0
     if Flavour is Timed:
-        strip.depart[0], strip.latest[last] = kind.opens, market.closes[tour.kind]
+        strip.depart[0], strip.latest[last] = kind.opens * market.clocked, market.closes[tour.kind]
         retime(market, strip, 1, last - 1, True)
 
 
@@ -174,7 +178,7 @@ cdef inline Tour* draft_from(Flavour* flavour, Market* market, int slot, const T
         reserve(draft, source.path.size + MOST_SOLD)
         market.lanes.copy(&draft.path, &source.path)
         draft.kind, draft.cost, draft.load, draft.capacity = source.kind, source.cost, source.load, source.capacity
-        draft.surcharge = source.surcharge
+        draft.surcharge, draft.second_room = source.surcharge, source.second_room
     return draft
 
 

@@ -16,7 +16,7 @@ from tourmarket.kernel.board cimport (
 from tourmarket.kernel.budget cimport Budget
 from tourmarket.kernel.buffers cimport address
 from tourmarket.kernel.chance cimport draw_share
-from tourmarket.kernel.data cimport DEBUG, SLACK, Data, Kind, distance, larger, smaller
+from tourmarket.kernel.data cimport BACKHAUL, DEBUG, SLACK, Data, Kind, distance, larger, smaller
 from tourmarket.kernel.instance cimport Instance
 from tourmarket.kernel.pricing cimport merge_trips
 from tourmarket.kernel.strings.buying cimport buy_back
@@ -55,6 +55,14 @@ cdef bint is_on_time(const Data* data, const Tour* tour) noexcept nogil:
     return is_empty(tour) or (late <= SLACK / 2 and kind.opens <= kind.start_closes)
 
 
+cdef bint keeps_backhauls_last(const Data* data, const Tour* tour) noexcept nogil:
+    cdef int at
+    for at in range(2, tour.path.size - 1):
+        if data.nodes[tour.path.node[at]].role < data.nodes[tour.path.node[at - 1]].role:
+            return False
+    return data.backhaul_only_routes or data.nodes[tour.path.node[1]].role != BACKHAUL
+
+
 cdef bint is_news(const Market* market) noexcept nogil:
     """Many rounds put everything back where it was."""
     cdef const Tour* old
@@ -83,7 +91,9 @@ cdef bint is_sound(Flavour* flavour, Market* market) noexcept nogil:
                 merge_trips(market.data, draft)
         elif market.fine == HARD and room_in(market, draft) < 0:
             return False
-        elif Flavour is Timed and not is_on_time(market.data, draft):
+        elif Flavour is Timed and market.clocked and not is_on_time(market.data, draft):
+            return False
+        elif Flavour is Timed and not market.clocked and not keeps_backhauls_last(market.data, draft):
             return False
     return True
 
@@ -263,6 +273,7 @@ cdef class StringTrading:
         market.query, market.planar, market.choosy = catalogue.rounding, catalogue.planar, catalogue.choosy
         market.scale, market.fine, market.tour_limit = catalogue.scale, HARD, INT_MAX
         market.reversible = board.data.symmetric and not instance.features & _NOT_REVERSIBLE
+        market.clocked, market.second_capacity = board.data.timed, catalogue.second_capacity
         market.detours = bool(instance.problem.profiles)
         market.lanes = choose_lanes(lanes, catalogue.flavour == "timed")
         market.near = <Near*>space.new_zeros(board.data.size * sizeof(Near))

@@ -45,6 +45,7 @@ cdef void cut(Flavour* flavour, Market* market, Tour* draft, int first, int coun
         if Flavour is not Rich:
             saved += strip.gap[at]
             draft.load -= market.customers[strip.node[at]].demand
+            draft.second_room += market.customers[strip.node[at]].second_demand
     if Flavour is not Rich:
         saved += strip.gap[first - 1]
         market.lanes.shift(strip, first + count, first)
@@ -240,6 +241,8 @@ cdef bint sell_strings(Flavour* flavour, Market* market) noexcept nogil:
             if not settle_rich(market, draft):
                 return False
         else:
+            if draft.second_room < 0:
+                return False
             over = larger(-room_in(market, draft), 0) - larger(-room_in(market, board.tours + market.slots[i]), 0)
             market.change += (market.fine + draft.surcharge) * over
         market.change += draft.cost - board.tours[market.slots[i]].cost

@@ -103,6 +103,10 @@ class Regions(Scheme):
     def best(self, plan: Tourplan | None) -> None:
         self._best_parts = [] if plan is None else [plan]
 
+    def last_plan(self) -> Tourplan:
+        """The best state of the latest round, which may be worse than `best`."""
+        return Tourplan.joined([region.best.plan for region in self._regions])
+
     def begin_with(self, start: Scored, moment: Moment) -> None:
         """Ends the construction, or skips it."""
         self._unbuilt, self._began = None, moment.now

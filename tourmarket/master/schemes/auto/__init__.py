@@ -1,12 +1,14 @@
 """Method auto: a start, squeezing in stops and vehicles, then annealing, all by string trading."""
 
 import math
+from collections import deque
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from tourmarket.kernel.instance import Instance
+from tourmarket.kernel.strings.catalogue import catalogue_of
 from tourmarket.kernel.tourplan import Tourplan
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.auto.annealing import Annealing
@@ -19,6 +21,12 @@ from tourmarket.master.schemes.starting import Starting
 from tourmarket.model.options import Options
 
 __all__ = ["Parameters", "build"]
+
+_RUNS_SHARE = 0.9  # of the annealing; covering and one cool run get the rest
+_LAST_HEAT = 0.25
+_POOLED_PLANS = 100
+_ROUNDS_PER_SECOND = 400_000  # nominal figures: a measured speed would make counted runs differ
+_RICH_SLOWDOWN = 4
 
 
 class Auto(Scheme):
@@ -79,26 +87,36 @@ class Auto(Scheme):
         if self._options.iterations == 0 or not self._lead().plan.stop_count:
             return
         yield self._until([Squeezing(instance, self._options, parameters, self._lead(), self._moment)], 1)
-        pool: list[Tourplan] = []
-        start = self._lead()
-        for generation in range(parameters.generations):
-            share = (1 - parameters.last_share) / (parameters.generations - generation * (1 - parameters.last_share))
-            own = replace(parameters, hot=parameters.reheat) if generation else parameters
-            runs = [self._run(own, start, share / self._moment.workers) for _ in range(self._moment.workers)]
+        pool: deque[Tourplan] = deque(maxlen=_POOLED_PLANS)
+        generations = self._generations()
+        for done in range(generations):
+            share, workers = _RUNS_SHARE / (generations - done * _RUNS_SHARE), self._moment.workers
+            runs = [self._run(parameters, share / workers) for _ in range(workers)]
             yield self._until(runs, share)
-            pool += [plan for run in runs for plan in (*run.recent, run.best) if plan is not None]
-            if parameters.covering and len(pool) > parameters.pooled + 1:
-                yield self._until([Recombining(instance, self._lead().plan, pool)], parameters.covering * share)
-            start = self._lead()
-        own = replace(parameters, hot=parameters.last_hot if parameters.generations else parameters.hot, shake=0.0)
-        yield self._until([self._run(own, start, 1)], 1)
+            pool.extend(run.last_plan() for run in runs)
+        if pool and parameters.covering:
+            yield self._until([Recombining(instance, self._lead().plan, pool)], 0.4)
+        hot = max(parameters.hot * _LAST_HEAT, parameters.cold) if pool else parameters.hot
+        yield self._until([self._run(replace(parameters, hot=hot, shake=0.0), 1)], 1)
 
-    def _run(self, parameters: Parameters, start: Scored, share: float) -> Annealing:
+    def _generations(self) -> int:
+        """How many short runs each worker makes. None, if one long run does better."""
+        instance, moment, count = self._instance, self._moment, self._options.iterations
+        seconds = moment.limit - moment.now
+        if count is not None:
+            seconds = (count - self.iterations) / _ROUNDS_PER_SECOND / moment.workers
+        elif catalogue_of(instance).flavour == "rich":
+            seconds /= _RICH_SLOWDOWN
+        run_seconds = self._parameters.run_seconds * max(len(instance.problem.stops) / 100, 0.25) ** 2.5
+        generations = int(seconds / (run_seconds / 2 if instance.vehicle_price else run_seconds))
+        return generations if generations * moment.workers >= 3 else 0
+
+    def _run(self, parameters: Parameters, share: float) -> Annealing:
         """A run with this share of the iterations that are left, if they are counted."""
         count = self._options.iterations
         count = None if count is None else max(1, round((count - self.iterations) * share))
         options = replace(self._options, iterations=count, seed=int(self._chance.integers(2**62)))
-        return Annealing(self._instance, options, parameters, start, self._moment)
+        return Annealing(self._instance, options, parameters, self._lead(), self._moment)
 
     def _until(self, schemes: list[Scheme] | list[Annealing], share: float) -> Stage:
         """A stage with this share of the time that is left, unless iterations are counted."""

@@ -1,7 +1,8 @@
 """One run of annealing: a plan is cooled along one schedule, region by region."""
 
 import math
-from collections import deque
+
+import numpy as np
 
 from tourmarket.kernel.instance import Instance
 from tourmarket.kernel.tourplan import Tourplan
@@ -12,6 +13,8 @@ from tourmarket.master.schemes.regions import Regions, Turn
 from tourmarket.model.options import Options, within
 
 _FEWEST_TOURS, _FEWEST_STOPS = 6, 60  # in a region
+_SHORT_TOUR = 9  # stops; passing overload only pays in tours that are hard to pack
+_LONG_TOUR = 60  # beyond this, strings grow with the tours
 
 
 class Annealing(Regions):
@@ -23,11 +26,18 @@ class Annealing(Regions):
     ) -> None:
         super().__init__(instance, options, parameters, start.plan)
         self.begin_with(start, moment)
-        self.recent: deque[Tourplan] = deque(maxlen=parameters.pooled)  # the plans of the last rounds
-        # Longer tours, and windows, take more heat to rearrange.
-        tour_stops = min(len(start.plan.nodes) / max(len(start.plan.sizes), 1), 60)
-        self._hot = max(parameters.hot * math.sqrt(tour_stops / 10) * (2.5 if instance.timed else 1), parameters.cold)
         self._fine: float | None = None
+        plan = start.plan
+        tour_stops = len(plan.nodes) / max(len(plan.sizes), 1)
+        # Longer tours, and windows, take more heat to rearrange.
+        heat = math.sqrt(min(tour_stops, 100) / 10) * (2.5 if instance.timed else 1)
+        self._hot = max(parameters.hot * heat, parameters.cold)
+        self._shake = parameters.shake if instance.vehicle_price or not plan.spare.any() else 0
+        self._settings = parameters.for_kernel()
+        stretch = min(max(tour_stops / _LONG_TOUR, 1), 3)
+        self._settings.update(longest=int(parameters.longest * stretch), sold=parameters.sold * stretch**0.5)
+        if tour_stops > _SHORT_TOUR or len(np.unique(instance.problem.demands[plan.nodes])) < 2:
+            self._settings["overloaded"] = 0
 
     def region_count(self, plan: Tourplan, workers: int) -> int:
         most = min(len(plan.sizes) // _FEWEST_TOURS, plan.stop_count // _FEWEST_STOPS)
@@ -36,14 +46,10 @@ class Annealing(Regions):
     def round_seconds(self, span: float) -> float:
         return min(max(span / self.parameters.rounds, 0.02), span / 4, 1.0)
 
-    def next_round_from(self, plan: Tourplan, whole: bool) -> Tourplan:
-        self.recent.append(plan)
-        return plan
-
     def settings(self, region: Tourplan, turn: Turn) -> Payload:
         hot, cold = self._hot, self.parameters.cold
         first, last = (hot * (cold / hot) ** progress for progress in (turn.progress, turn.final_progress))
-        return {"hot": first, "cold": last, "fine": self._fine, "shake": self.parameters.shake * (turn.round == 1), "settings": self.parameters.for_kernel()}
+        return {"hot": first, "cold": last, "fine": self._fine, "shake": self._shake * (turn.round == 1), "settings": self._settings}
 
     def learn(self, answer: Payload) -> None:
         if answer["fine"] is not None:

@@ -1,7 +1,7 @@
 """One task of set covering over the tours that the runs have left."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable
 
 from tourmarket.kernel.instance import Instance
 from tourmarket.kernel.tourplan import Tourplan
@@ -10,7 +10,7 @@ from tourmarket.master.schemes.ledger import checked
 
 
 class Recombining(Scheme):
-    def __init__(self, instance: Instance, incumbent: Tourplan, pool: Sequence[Tourplan]) -> None:
+    def __init__(self, instance: Instance, incumbent: Tourplan, pool: Iterable[Tourplan]) -> None:
         self._instance = instance
         self._payload = {"plan": incumbent, "pool": Tourplan.joined([incumbent, *pool])}
         self._out = False
