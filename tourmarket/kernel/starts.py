@@ -18,6 +18,8 @@ _MOST_COMPARED = 5000  # stops; beyond that, a second construction takes too lon
 
 def best_of_several(instance: Instance, plan: Tourplan, seed: int, budget: Budget) -> Tourplan:
     """Savings for a few kinds of vehicle, and cheapest insertion, while the budget lasts."""
+    if not len(plan.absent):
+        return plan
     kinds = [kind for kind, spare in enumerate(plan.spare) if spare]
     kinds = kinds[:: len(kinds) // _MOST_KINDS + 1]
     plans = [complete(instance, savings(instance, plan, kind)) for kind in kinds[:1]]

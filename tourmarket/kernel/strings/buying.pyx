@@ -159,7 +159,7 @@ cdef void price_by_matrix(Flavour* flavour, const Market* market, Asked* asked, 
     cdef Py_ssize_t stride = 1 if market.columns else kind.rows
     cdef const Strip* strip
     cdef const int* places
-    cdef float there, onward, price, begin, best = query.price
+    cdef float there, onward, price, begin, late, best = query.price
     cdef int i, at
     query.strip = -1
     for i in range(asked.count):
@@ -175,13 +175,12 @@ cdef void price_by_matrix(Flavour* flavour, const Market* market, Asked* asked, 
             else:
                 there, onward = length(market, strip.node[at], stop), length(market, stop, strip.node[at + 1])
             price = (there + onward - strip.gap[at]) * strip.rate + strip.toll
+            if Flavour is Timed:  # lateness as a price spares a branch that is hard to predict
+                begin = larger_float(strip.depart[at] + there * strip.pace, query.opens)
+                late = larger_float(begin - query.closes, begin + query.work + onward * strip.pace - strip.latest[at + 1])
+                price += larger_float(late, 0) * <float>HARD
             if price < best:
-                begin = strip.depart[at] + there * strip.pace
-                begin = larger_float(begin, query.opens)
-                if Flavour is not Timed or (
-                    begin <= query.closes and begin + query.work + onward * strip.pace <= strip.latest[at + 1]
-                ):
-                    best, query.strip, query.after = price, i, at
+                best, query.strip, query.after = price, i, at
             at += 1
     query.price = best
 

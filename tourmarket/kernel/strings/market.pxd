@@ -47,8 +47,8 @@ ctypedef fused Flavour:
     Timed
     Rich
 
-ctypedef struct Settings:  # see Parameters in master/schemes/auto.py
-    double sold, split, split_growth, blink, relink, allowance, refit, clear, overloaded, x1, x2, x3, x4, x5
+ctypedef struct Settings:  # see Parameters in master/schemes/auto/parameters.py
+    double sold, split, split_growth, blink, relink, refit, clear, overloaded
     int longest, neighbours
 
 ctypedef struct Customer:

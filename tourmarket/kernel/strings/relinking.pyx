@@ -10,6 +10,7 @@ from tourmarket.kernel.tour cimport Tour, reserve
 
 cdef int PROPOSALS = 12
 cdef int PARTNERS = 12
+cdef int SPARE_STOPS = 4  # a new tour may be this many mean demands too heavy; selling mends that
 
 ctypedef struct End:  # a tour, cut after a position
     const Tour* tour
@@ -61,7 +62,7 @@ cdef bint nearly_fits(const Market* market, End one, End other, bint crossed) no
     cdef double head = head_load(market, one), other_head = head_load(market, other)
     cdef double total = one.tour.load + other.tour.load
     cdef double load = head + (other_head if crossed else other.tour.load - other_head)
-    cdef double margin = market.settings.x1 * total / (one.tour.path.size + other.tour.path.size - 4)
+    cdef double margin = SPARE_STOPS * total / (one.tour.path.size + other.tour.path.size - 4)
     return (
         load <= market.data.kinds[one.tour.kind].capacity[0] + margin
         and total - load <= market.data.kinds[other.tour.kind].capacity[0] + margin
@@ -149,7 +150,7 @@ cdef bint relink(Flavour* flavour, Market* market, Seams* seams) noexcept nogil:
         change = -link_cost(flavour, market, kind, a, b) - link_cost(flavour, market, kind, c, d)
         change += link_cost(flavour, market, kind, a, c if crossed else d)
         change += link_cost(flavour, market, kind, b if crossed else c, d if crossed else b)
-        if not change < market.threshold + market.settings.allowance * market.scale:
+        if not change < market.threshold + market.scale:
             continue
         if not crossed and not (in_time(flavour, market, one, other) and in_time(flavour, market, other, one)):
             continue

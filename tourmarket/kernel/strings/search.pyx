@@ -30,6 +30,8 @@ from tourmarket.kernel.tour cimport Tour, free_tour, is_empty, set_nodes, value_
 cdef enum:
     BATCH = 64  # rounds between looks at the clock
 
+cdef double FINE_STEP = 0.01, SURCHARGE_STEP = 0.03  # relative, for one round per item
+
 _NOT_REVERSIBLE = {"shipments", "precedence", "backhauls", "locked steps", "windows", "reloads"}
 
 ctypedef struct Books:  # the running totals of the board, and the best state so far
@@ -199,8 +201,8 @@ cdef void cool(Flavour* flavour, Market* market, Books* books, Budget budget, do
             trade(flavour, market, books, temperature)
         if market.fine < HARD:
             wanted = market.settings.overloaded * market.board.used
-            market.fine *= 1 + pace * market.settings.x3 * smaller(books.overloaded / wanted - 1, 1)
-            raise_surcharges(market, pace * market.settings.x4, pace * market.settings.x4 * market.settings.x5)
+            market.fine *= 1 + pace * FINE_STEP * smaller(books.overloaded / wanted - 1, 1)
+            raise_surcharges(market, pace * SURCHARGE_STEP, pace * SURCHARGE_STEP / 2)
         spent = budget.spent(market.round - start)
     for _round in range(100 * market.board.item_count):
         if not books.overloaded or budget.stop.raised:

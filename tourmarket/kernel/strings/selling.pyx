@@ -100,7 +100,7 @@ cdef int choose_seed(Market* market) noexcept nogil:
                     i = draw_below(&market.chance, board.absent_count)
                 if market.data.nodes[board.absent[i]].weight:
                     put_up_absent(market, board.absent[i])
-        if draw_share(&market.chance) < (market.settings.x2 if market.absences else 0.02):
+        if draw_share(&market.chance) < (0.5 if market.absences else 0.02):
             return board.absent[draw_below(&market.chance, board.absent_count)]
     return board.items[draw_below(&market.chance, board.item_count)]
 

@@ -47,7 +47,7 @@ class Exchange(Regions):
     def settings(self, region: Tourplan, turn: Turn) -> Payload:
         return {"moves": list(self.parameters.moves), "neighbours": self.parameters.neighbours}
 
-    def round_seconds(self, span: float) -> float:
+    def round_seconds(self, span: float, workers: int) -> float:
         return span / 2  # a task comes back as soon as it has its optimum
 
     def round_iterations(self, count: int) -> int:

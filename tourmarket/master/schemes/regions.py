@@ -78,7 +78,7 @@ class Regions(Scheme):
     def settings(self, region: Tourplan, turn: Turn) -> Payload:
         """Joins the task's plan, seconds, iterations and seed."""
 
-    def round_seconds(self, span: float) -> float:
+    def round_seconds(self, span: float, workers: int) -> float:
         """How long it takes until each region has had one task, in a search of `span` seconds."""
         return min(span / 32, 1.0)
 
@@ -192,7 +192,7 @@ class Regions(Scheme):
         self._regions, self._waves, self._wave_end = held + regions, -(-tasks // workers), 0.0
         self.round += 1
         if self.options.iterations is None:
-            seconds = max(self.round_seconds(moment.limit - self._began), workers * _SECONDS_PER_WORKER)
+            seconds = max(self.round_seconds(moment.limit - self._began, workers), workers * _SECONDS_PER_WORKER)
             left = moment.limit - moment.now
             self._task_seconds = max(
                 (left if left < 1.5 * seconds else seconds) / self._waves, _SHORTEST_TASK

@@ -47,7 +47,7 @@ class ParallelTabu(Regions):
         by_stops = round(plan.stop_count / self.parameters.region_stops)
         return max(1, min(by_stops, len(plan.kinds) // self.parameters.region_tours))
 
-    def round_seconds(self, span: float) -> float:
+    def round_seconds(self, span: float, workers: int) -> float:
         """Only a cap, since tasks end by their count."""
         return min(span / 4, max(4, self._stops / 2000))
 

@@ -87,7 +87,7 @@ class Stock(Regions):
     def settings(self, region: Tourplan, turn: Turn) -> Payload:
         return {"rules": self._rules, "progress": turn.progress, "final_progress": turn.final_progress}
 
-    def round_seconds(self, span: float) -> float:
+    def round_seconds(self, span: float, workers: int) -> float:
         return min(span / _ROUNDS, _LONGEST_ROUND)
 
     def round_iterations(self, count: int) -> int:

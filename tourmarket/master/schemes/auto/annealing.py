@@ -13,6 +13,7 @@ from tourmarket.master.schemes.regions import Regions, Turn
 from tourmarket.model.options import Options, within
 
 _FEWEST_TOURS, _FEWEST_STOPS = 6, 60  # in a region
+_SECONDS_PER_STOP = 4e-5  # a shorter task is mostly spent on loading and checking its region
 _SHORT_TOUR = 9  # stops; passing overload only pays in tours that are hard to pack
 _LONG_TOUR = 60  # beyond this, strings grow with the tours
 
@@ -43,8 +44,9 @@ class Annealing(Regions):
         most = min(len(plan.sizes) // _FEWEST_TOURS, plan.stop_count // _FEWEST_STOPS)
         return max(1, min(most, workers * math.ceil(plan.stop_count / self.parameters.region_stops / workers)))
 
-    def round_seconds(self, span: float) -> float:
-        return min(max(span / self.parameters.rounds, 0.02), span / 4, 1.0)
+    def round_seconds(self, span: float, workers: int) -> float:
+        loading = self.instance.problem.size * _SECONDS_PER_STOP / workers
+        return max(min(max(span / self.parameters.rounds, 0.03), span / 3, 0.5), loading)
 
     def settings(self, region: Tourplan, turn: Turn) -> Payload:
         hot, cold = self._hot, self.parameters.cold

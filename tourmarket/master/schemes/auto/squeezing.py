@@ -16,7 +16,8 @@ from tourmarket.model.options import Options
 
 _STEP = 0.01  # of the search, for one task
 _MOST_FOR_STOPS, _PATIENCE_FOR_STOPS = 0.4, 0.15
-_MOST_FOR_VEHICLES = 0.6
+_MOST_FOR_VEHICLES, _PATIENCE_FOR_VEHICLES, _PATIENCE_IF_CLOSE = 0.7, 0.12, 0.5
+_CLOSE = 3  # absent items
 
 
 @dataclass(eq=False)
@@ -41,6 +42,7 @@ class Squeezing(Scheme):
         self._waiting: list[_Line] = []  # with counted iterations: those that this round has yet to send
         self._rounds = 0
         self._last_gain = 0.0
+        self._closest = math.inf  # the fewest absent items with one tour less than the lead
         self.offer(start.plan, start.score)
         self._review(moment)
 
@@ -107,8 +109,13 @@ class Squeezing(Scheme):
             if line.found is not None and self.offer(line.found.plan, line.found.score):
                 self._lead = line.found
         if self._lead.score[:2] < before:
-            self._last_gain = progress
+            self._last_gain, self._closest = progress, math.inf
+        for line in self._lines:
+            if line.state.score.vehicles < self._lead.score.vehicles:
+                self._closest = min(self._closest, len(line.state.plan.absent) - len(self._lead.plan.absent))
         if progress >= min(_MOST_FOR_STOPS, self._last_gain + _PATIENCE_FOR_STOPS):
             self._goal = max(self._goal, self._lead.score.missing)
         if self._lead.score.missing <= self._goal:
-            self.done = self._lead.score.vehicles <= self._fewest() or progress >= self._parameters.squeeze
+            patience = _PATIENCE_IF_CLOSE if self._closest <= _CLOSE else _PATIENCE_FOR_VEHICLES
+            given_up = progress >= min(_MOST_FOR_VEHICLES, self._last_gain + patience)
+            self.done = self._lead.score.vehicles <= self._fewest() or given_up
