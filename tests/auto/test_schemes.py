@@ -111,6 +111,8 @@ def test_two_stops_that_are_only_reached_through_each_other():
 def test_a_locked_reload_stays_at_the_end_of_its_tour():
     locked = Vehicle(capacity=2, reload_depots=(0,), steps=(1, 0, 2), locked=2)
     points = [(0, 0), (1, 0), (5, 5), (5, 6)]
-    plan = simulate(Problem(vehicles=[locked, Vehicle(capacity=2)], coordinates=points, demands=1), iterations=500)
+    plan = simulate(
+        Problem(vehicles=[locked, Vehicle(capacity=2)], coordinates=points, demands=1), iterations=500
+    )
     assert plan.feasible
     assert plan.routes[0].stops[:2] == (1, 0)

@@ -8,9 +8,9 @@ from tests.model.random_problems import random_problem
 from tourmarket import Plan, Problem, Vehicle
 from tourmarket.kernel.appraisal import appraise, check_same_stock
 from tourmarket.kernel.budget import Budget, StopFlag
+from tourmarket.kernel.building.starts import construct
 from tourmarket.kernel.compile import compile_problem
 from tourmarket.kernel.convert import routes_of, tourplan_of
-from tourmarket.kernel.starts import construct
 from tourmarket.kernel.strings.catalogue import catalogue_of
 from tourmarket.kernel.strings.cycles import match_strings
 from tourmarket.kernel.strings.search import StringTrading
@@ -31,7 +31,10 @@ STRIPS = {
     "windows": ("timed", {"windows": True, "rounding": "dimacs"}),
     "windows and a matrix": ("timed", {"windows": True, "matrix": True}),
     "two loads": ("plain", {"demands": TWO_LOADS, "vehicles": Vehicle(count=None, capacity=(40, 30))}),
-    "backhauls": ("timed", {"backhauls": range(51, 81), "demands": [0] + [5] * 50 + [0] * 30, "pickups": TAKEN}),
+    "backhauls": (
+        "timed",
+        {"backhauls": range(51, 81), "demands": [0] + [5] * 50 + [0] * 30, "pickups": TAKEN},
+    ),
     "route length": ("timed", {"vehicles": Vehicle(count=None, capacity=99, max_duration=300)}),
     "too few vehicles": ("timed", {"windows": True, "vehicles": Vehicle(count=3, capacity=60)}),
 }
@@ -118,4 +121,8 @@ def test_matching_finds_a_cycle_through_three_full_tours():
     instance = compile_problem(problem)
     crossed = tourplan_of(instance, {0: [1, 5], 1: [2, 6], 2: [3, 4]})
     matched = match_strings(instance, crossed, Budget(iterations=3000), 1, 1e-9)
-    assert sorted(sorted(stops) for stops in routes_of(instance, matched).values()) == [[1, 4], [2, 5], [3, 6]]
+    assert sorted(sorted(stops) for stops in routes_of(instance, matched).values()) == [
+        [1, 4],
+        [2, 5],
+        [3, 6],
+    ]

@@ -13,7 +13,7 @@ from tourmarket.formats.reading import parse
 from tourmarket.kernel.budget import Budget
 from tourmarket.kernel.compile import compile_problem
 from tourmarket.kernel.convert import tourplan_of
-from tourmarket.kernel.exchange import descend
+from tourmarket.kernel.edges.exchange import descend
 from tourmarket.master.schemes.exchange import Parameters
 from tourmarket.model.errors import InputError
 from tourmarket.model.problem import Problem

@@ -13,7 +13,7 @@ from tests.kernel.cases import cases
 from tourmarket.kernel.appraisal import appraise, check_same_stock
 from tourmarket.kernel.budget import Budget, StopFlag
 from tourmarket.kernel.compile import compile_problem
-from tourmarket.kernel.exchange import MOVES, descend, polish
+from tourmarket.kernel.edges.exchange import MOVES, descend, polish
 from tourmarket.kernel.probe import Probe
 from tourmarket.kernel.tourplan import Tourplan
 from tourmarket.model.problem import Problem

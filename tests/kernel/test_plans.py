@@ -8,10 +8,10 @@ import pytest
 from tests.kernel.cases import Case, cases
 from tourmarket.kernel.appraisal import appraise, check_same_stock, check_structure
 from tourmarket.kernel.budget import Budget
+from tourmarket.kernel.building.starts import construct
 from tourmarket.kernel.compile import compile_problem
 from tourmarket.kernel.convert import routes_of, tourplan_of
 from tourmarket.kernel.partitions import PARTITIONS, Cut, regions_of
-from tourmarket.kernel.starts import construct
 from tourmarket.kernel.tourplan import Tourplan, ints
 from tourmarket.master.schemes.regions import RegionParameters
 from tourmarket.model.errors import InputError

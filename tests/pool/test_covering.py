@@ -4,11 +4,11 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from tourmarket.kernel.appraisal import appraise, check_same_stock
 from tourmarket.kernel.budget import Budget
+from tourmarket.kernel.building.starts import construct
 from tourmarket.kernel.compile import compile_problem
 from tourmarket.kernel.convert import tourplan_of
-from tourmarket.kernel.covering import Covering
-from tourmarket.kernel.recombination import recombine
-from tourmarket.kernel.starts import construct
+from tourmarket.kernel.pool.covering import Covering
+from tourmarket.kernel.pool.recombination import recombine
 from tourmarket.kernel.tourplan import Tourplan, ints
 from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import Vehicle

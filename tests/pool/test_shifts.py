@@ -5,12 +5,12 @@ import pytest
 
 from tourmarket.kernel.appraisal import appraise, check_same_stock
 from tourmarket.kernel.budget import Budget
+from tourmarket.kernel.building.starts import construct
 from tourmarket.kernel.compile import compile_problem
 from tourmarket.kernel.convert import tourplan_of
-from tourmarket.kernel.overlaps import pool_costs
-from tourmarket.kernel.shift_rules import ShiftRules
-from tourmarket.kernel.shifts import ShiftSearch
-from tourmarket.kernel.starts import construct
+from tourmarket.kernel.pool.overlaps import pool_costs
+from tourmarket.kernel.pool.shift_rules import ShiftRules
+from tourmarket.kernel.pool.shifts import ShiftSearch
 from tourmarket.kernel.tourplan import Tourplan
 from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import Vehicle

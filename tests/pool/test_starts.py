@@ -2,10 +2,10 @@ import pytest
 
 from tourmarket.kernel.appraisal import check_same_stock
 from tourmarket.kernel.budget import Budget
+from tourmarket.kernel.building.constructions import Criteria, i1
+from tourmarket.kernel.building.starts import construct
 from tourmarket.kernel.compile import compile_problem
-from tourmarket.kernel.constructions import Criteria, i1
 from tourmarket.kernel.convert import routes_of, tourplan_of
-from tourmarket.kernel.starts import construct
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import Vehicle

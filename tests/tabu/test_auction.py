@@ -6,9 +6,9 @@ from tests.model.random_problems import random_problem
 from tests.simulation import run_work, simulate
 from tests.tabu.samples import generated, in_plane, started
 from tourmarket.kernel.appraisal import appraise, check_same_stock
-from tourmarket.kernel.auction import SETTINGS, Auction
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.negotiation import Market
+from tourmarket.kernel.building.auction import SETTINGS, Auction
+from tourmarket.kernel.building.negotiation import Market
 from tourmarket.kernel.tourplan import Tourplan
 from tourmarket.master.methods import prepare
 from tourmarket.master.scheme import Moment

@@ -6,9 +6,9 @@ import pytest
 from tests.model.random_problems import random_problem
 from tests.tabu.samples import generated, in_plane, started
 from tourmarket.kernel.appraisal import check_same_stock
-from tourmarket.kernel.arborescence import Arborescence, arborescence_of, weighted_tree
 from tourmarket.kernel.layout import centres, layout
 from tourmarket.kernel.partitions import Cut, regions_of
+from tourmarket.kernel.taillard.arborescence import Arborescence, arborescence_of, weighted_tree
 from tourmarket.kernel.tourplan import Tourplan
 from tourmarket.master.schemes.regions import RegionParameters
 

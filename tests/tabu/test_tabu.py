@@ -10,11 +10,11 @@ from tests.tabu.samples import generated, in_plane, started
 from tourmarket.formats.reading import read
 from tourmarket.kernel.appraisal import appraise, check_same_stock, tour_costs
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.tabu import TabuSearch
+from tourmarket.kernel.taillard.tabu import TabuSearch
 from tourmarket.kernel.tourplan import Tourplan
 from tourmarket.master.methods import prepare
 from tourmarket.master.scheme import Moment
-from tourmarket.master.schemes.ledger import scored
+from tourmarket.master.schemes.answers import scored
 from tourmarket.model.options import OBJECTIVES, Options
 
 pytestmark = pytest.mark.filterwarnings("ignore::tourmarket.model.errors.InputWarning")

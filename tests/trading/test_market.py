@@ -6,10 +6,10 @@ import pytest
 from tests.trading.problems import FEATURES, problem_with
 from tourmarket.kernel.appraisal import appraise, check_same_stock, tour_costs
 from tourmarket.kernel.budget import Budget
+from tourmarket.kernel.building.starts import construct
 from tourmarket.kernel.compile import compile_problem
 from tourmarket.kernel.convert import tourplan_of
-from tourmarket.kernel.market import Market
-from tourmarket.kernel.starts import construct
+from tourmarket.kernel.trading.market import Market
 from tourmarket.master.schemes.trading import TradingRules
 
 

@@ -77,7 +77,8 @@ cdef class Instance:
         opens, closes = vehicle.window[0] - origin, vehicle.window[1] - origin
         kind.start = self.data.nowhere if vehicle.start is None else vehicle.start
         kind.end = self.data.nowhere if vehicle.end is None else vehicle.end
-        kind.opens, kind.start_closes = max(opens, nodes[kind.start].opens), min(closes, nodes[kind.start].closes)
+        kind.opens = max(opens, nodes[kind.start].opens)
+        kind.start_closes = min(closes, nodes[kind.start].closes)
         kind.end_opens, kind.closes = max(opens, nodes[kind.end].opens), min(closes, nodes[kind.end].closes)
         kind.fixed, kind.task_cost = vehicle.fixed_cost, vehicle.task_time_cost
         kind.duration_cost, kind.completion_cost = vehicle.duration_cost, source.completion_cost
@@ -108,7 +109,9 @@ cdef class Instance:
         kind.pace = 1 / vehicle.speed_factor / (1 if in_time else self.problem.speed)
         if profile is not None:
             kind.rows = profile.size
-            kind.distances = <double*>address(profile.durations if profile.distances is None else profile.distances)
+            kind.distances = <double*>address(
+                profile.durations if profile.distances is None else profile.distances
+            )
             kind.durations = <double*>address(None if profile.distances is None else profile.durations)
         if source.by_cost_matrix:
             kind.costs = <double*>address(profile.costs)
@@ -138,7 +141,9 @@ cdef class Instance:
         for number in range(self.data.kind_count):
             kind, total = self.data.kinds + number, 0
             for node in range(self.data.size):
-                trip = leg(&self.data, kind, kind.start, node).cost + leg(&self.data, kind, node, kind.end).cost
+                trip = (
+                    leg(&self.data, kind, kind.start, node).cost + leg(&self.data, kind, node, kind.end).cost
+                )
                 trip += kind.fixed + (kind.task_cost + kind.duration_cost + kind.completion_cost) * (
                     kind.work[node] + larger(self.data.nodes[node].opens - larger(kind.opens, 0), 0)
                     + 2 * leg(&self.data, kind, kind.start, node).time
@@ -169,7 +174,10 @@ cdef class Instance:
     def distances(self, origins, targets):
         """From each origin to its target, for the first kind of vehicle."""
         origins, targets = (np.array(a, np.int32, order="C") for a in np.broadcast_arrays(origins, targets))
-        if origins.size and max(origins.view(np.uint32).max(), targets.view(np.uint32).max()) > self.data.size:
+        if (
+            origins.size
+            and max(origins.view(np.uint32).max(), targets.view(np.uint32).max()) > self.data.size
+        ):
             raise IndexError("no such node")
         lengths = np.empty(origins.shape)
         cdef const int* a = <int*>address(origins)

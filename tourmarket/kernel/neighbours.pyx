@@ -41,7 +41,8 @@ cdef int widest_axis(const Nearby* nearby, int low, int high) noexcept nogil:
     for axis in range(3):
         least, most = INFINITY, -INFINITY
         for i in range(low, high):
-            least, most = smaller(least, nearby.points[3 * i + axis]), larger(most, nearby.points[3 * i + axis])
+            least = smaller(least, nearby.points[3 * i + axis])
+            most = larger(most, nearby.points[3 * i + axis])
         if most - least > width:
             widest, width = axis, most - least
     return widest

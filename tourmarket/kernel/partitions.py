@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tourmarket.kernel.arborescence import arborescence_of
 from tourmarket.kernel.instance import Instance
 from tourmarket.kernel.layout import centres, layout
+from tourmarket.kernel.taillard.arborescence import arborescence_of
 from tourmarket.kernel.tourplan import Tourplan
 
 Labels = NDArray[np.intp]
@@ -47,7 +47,7 @@ def farthest_customer_sweep(cut: Cut) -> tuple[Labels, Labels]:
 
 
 def proximity(cut: Cut) -> tuple[Labels, Labels]:
-    """Halves the tours' centres again and again, by stops, across random directions that favour the wide one."""
+    """Halves the tours' centres again and again, in random directions that favour the wide one."""
     plan = cut.plan
     points = np.concatenate((centres(cut.instance, plan), layout(cut.instance)[plan.absent]))
     weights = np.concatenate((plan.sizes, np.ones(len(plan.absent))))

@@ -174,7 +174,9 @@ cdef void bid_for_pair(Bidding* bid, int first, int second) noexcept nogil:
             if tour.prefix[later].load[0].pickup + tour.suffix[later + 1].load[0].delivery > room:
                 break
             approach = between if later == at else there[later]
-            total = detour + approach.cost + onward[later].cost - (0 if later == at else tour.road[later].cost)
+            total = (
+                detour + approach.cost + onward[later].cost - (0 if later == at else tour.road[later].cost)
+            )
             begin = larger(time + approach.time, two.early)
             if total < bid.best.price and (not bid.hard or (
                 begin <= two.late + SLACK
@@ -291,7 +293,9 @@ cdef int without_item(const Data* data, const Tour* tour, int item, int* nodes) 
     for i in range(tour.path.size):
         nodes[size] = tour.path.node[i]
         size += data.nodes[nodes[size]].item != item
-    return without_idle_reloads(data, nodes, size, data.kinds[tour.kind].locked_count) if data.walked else size
+    return (
+        without_idle_reloads(data, nodes, size, data.kinds[tour.kind].locked_count) if data.walked else size
+    )
 
 
 cdef double saving(const Data* data, const Tour* tour, int item, double penalty) noexcept nogil:

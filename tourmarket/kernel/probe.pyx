@@ -7,9 +7,9 @@ from libc.math cimport INFINITY
 from tourmarket.kernel.board cimport Workspace
 from tourmarket.kernel.data cimport SLACK, Data, Kind, distance, larger, leg
 from tourmarket.kernel.instance cimport Instance
-from tourmarket.kernel.moves cimport to_beat
+from tourmarket.kernel.edges.moves cimport to_beat
 from tourmarket.kernel.pricing cimport Quote, buy, quote, saving, sell
-from tourmarket.kernel.reorder cimport reoptimise, two_opt
+from tourmarket.kernel.edges.reorder cimport reoptimise, two_opt
 from tourmarket.kernel.segment cimport Segment, concat, departure, judge
 from tourmarket.kernel.tour cimport Tour, refresh, value_of
 

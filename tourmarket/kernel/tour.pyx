@@ -29,7 +29,8 @@ cdef void grow_tour(Tour* tour, int size) noexcept nogil:
         free(tour.path.node)
     tour.room = room
     tour.path.node, tour.path.x, tour.path.y = <int*>block, block + cells, block + 2 * cells
-    tour.path.gap, tour.path.depart, tour.path.latest = block + 3 * cells, block + 4 * cells, block + 5 * cells
+    tour.path.gap, tour.path.depart = block + 3 * cells, block + 4 * cells
+    tour.path.latest = block + 5 * cells
     tour.prefix = <Segment*>(block + STRIP_ARRAYS * cells)
     tour.suffix = tour.prefix + room
     tour.road = <Leg*>(tour.suffix + room)

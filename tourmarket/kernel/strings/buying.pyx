@@ -6,12 +6,14 @@ from libc.string cimport memcpy
 
 from tourmarket.kernel.board cimport Board, open_slot
 from tourmarket.kernel.chance cimport draw_below, draw_share, shuffle
-from tourmarket.kernel.data cimport GROUP, SINGLE, Data, Kind, larger, larger_float, link_count, linked, may_serve, smaller
+from tourmarket.kernel.data cimport (
+    GROUP, SINGLE, Data, Kind, larger, larger_float, link_count, linked, may_serve, smaller,
+)
 from tourmarket.kernel.neighbours cimport neighbour_count, neighbours_of
 from tourmarket.kernel.pricing cimport Quote, buy, quote, quote_together
 from tourmarket.kernel.strings.market cimport (
-    ANY_PRICE, HARD, NEAR_BLOCK, MOST_ASKED, MOST_DRAFTS, MOST_SOLD, NEAR_TOURS, Customer, Near, Query, Rich, Timed, draft_from,
-    length, retime, room_in, weight_of,
+    ANY_PRICE, HARD, MOST_ASKED, MOST_DRAFTS, MOST_SOLD, NEAR_BLOCK, NEAR_TOURS, Customer, Near, Query, Rich,
+    Timed, draft_from, length, retime, room_in, weight_of,
 )
 from tourmarket.kernel.tour cimport Strip, Tour, insert_node, is_empty, reserve
 
@@ -72,7 +74,8 @@ cdef void look_around(Market* market, int stop) noexcept nogil:
     cdef int i, j, slot, count = 0
     cdef unsigned long long seen = 0
     cdef bint few = market.board.slot_count <= FEW_TOURS
-    for i in range(market.board.slot_count if few else min(market.settings.neighbours, neighbour_count(market.data))):
+    cdef int reach = min(market.settings.neighbours, neighbour_count(market.data))
+    for i in range(market.board.slot_count if few else reach):
         slot = i if few else market.board.tour_of[neighbours[i]]
         if slot < 0:
             continue
@@ -122,7 +125,9 @@ cdef inline double fine_for(const Market* market, const Tour* tour, double deman
     return (market.fine + tour.surcharge) * smaller(larger(demand - room_in(market, tour), 0), demand)
 
 
-cdef inline void gather(Flavour* flavour, Market* market, Asked* asked, int stop, double bound) noexcept nogil:
+cdef inline void gather(
+    Flavour* flavour, Market* market, Asked* asked, int stop, double bound
+) noexcept nogil:
     """The drafts, the tours near the stop, and spare vehicles if a new tour might be cheap enough."""
     cdef Board* board = market.board
     cdef Near* near = market.near + stop
@@ -144,18 +149,22 @@ cdef inline void gather(Flavour* flavour, Market* market, Asked* asked, int stop
                 count += rooms[slot] > needed
         if market.customers[stop].solo + market.data.vehicle_price < bound and board.used < market.tour_limit:
             kind = draw_below(&market.chance, kind_count) if kind_count > MOST_BLANKS else 0
-            for i in range(min(kind_count, MOST_BLANKS)):
+            for _ in range(min(kind_count, MOST_BLANKS)):
                 asked.strips[count] = &board.blanks[kind].path
                 count += board.spare[kind] > 0
                 kind = kind + 1 if kind + 1 < kind_count else 0
     asked.count = count
 
 
-cdef void price_by_matrix(Flavour* flavour, const Market* market, Asked* asked, int stop, Query* query) noexcept nogil:
+cdef void price_by_matrix(
+    Flavour* flavour, const Market* market, Asked* asked, int stop, Query* query
+) noexcept nogil:
     cdef const Kind* kind = market.data.kinds
     cdef Py_ssize_t place = market.data.nodes[stop].place
     cdef const double* row = kind.distances + place * kind.rows
-    cdef const double* column = market.columns + place * kind.rows if market.columns else kind.distances + place
+    cdef const double* column = (
+        market.columns + place * kind.rows if market.columns else kind.distances + place
+    )
     cdef Py_ssize_t stride = 1 if market.columns else kind.rows
     cdef const Strip* strip
     cdef const int* places
@@ -177,7 +186,9 @@ cdef void price_by_matrix(Flavour* flavour, const Market* market, Asked* asked, 
             price = (there + onward - strip.gap[at]) * strip.rate + strip.toll
             if Flavour is Timed:  # lateness as a price spares a branch that is hard to predict
                 begin = larger_float(strip.depart[at] + there * strip.pace, query.opens)
-                late = larger_float(begin - query.closes, begin + query.work + onward * strip.pace - strip.latest[at + 1])
+                late = larger_float(
+                    begin - query.closes, begin + query.work + onward * strip.pace - strip.latest[at + 1]
+                )
                 price += larger_float(late, 0) * <float>HARD
             if price < best:
                 best, query.strip, query.after = price, i, at
@@ -185,7 +196,9 @@ cdef void price_by_matrix(Flavour* flavour, const Market* market, Asked* asked, 
     query.price = best
 
 
-cdef inline void price_strips(Flavour* flavour, Market* market, Asked* asked, int stop, double bound) noexcept nogil:
+cdef inline void price_strips(
+    Flavour* flavour, Market* market, Asked* asked, int stop, double bound
+) noexcept nogil:
     cdef const Customer* customer = market.customers + stop
     cdef Query* query = &market.query
     query.x, query.y, query.price = customer.x, customer.y, bound
@@ -249,7 +262,8 @@ cdef void insert(Flavour* flavour, Market* market, Tour* draft, int stop, int af
     cdef const Customer* customer = market.customers + stop
     cdef const Kind* kind = market.data.kinds + draft.kind
     cdef Strip* strip = &draft.path
-    cdef float there = length(market, strip.node[after], stop), onward = length(market, stop, strip.node[after + 1])
+    cdef float there = length(market, strip.node[after], stop)
+    cdef float onward = length(market, stop, strip.node[after + 1])
     cdef double price = (<double>there + onward - strip.gap[after]) * kind.rate + kind.fixed * is_empty(draft)
     market.change += price + fine_for(market, draft, customer.demand)
     draft.cost += price
@@ -268,18 +282,23 @@ cdef inline Tour* draft_of(Flavour* flavour, Market* market, Tour* tour) noexcep
     cdef Board* board = market.board
     if market.drafts <= tour < market.drafts + MOST_DRAFTS:
         return tour
-    return draft_from(flavour, market, open_slot(board, tour.kind) if is_empty(tour) else tour - board.tours, tour)
+    return draft_from(
+        flavour, market, open_slot(board, tour.kind) if is_empty(tour) else tour - board.tours, tour
+    )
 
 
 cdef bint buy_with_another(Market* market, int at) noexcept nogil:
-    """Where a matrix has no direct road, a stop may only fit beside another: one of those still to be bought."""
+    """Without a direct road, a stop may only fit beside another: one of those still to be bought."""
     cdef const Data* data = market.data
     cdef int other = at + 1 + draw_below(&market.chance, market.sold_count - at - 1)
     cdef int first = market.sold[at], second = market.sold[other]
     cdef int choice = draw_below(&market.chance, market.draft_count + data.kind_count) - market.draft_count
-    cdef Tour* tour = market.board.blanks + choice if choice >= 0 else market.drafts + market.draft_count + choice
+    cdef Tour* tour = (
+        market.board.blanks + choice if choice >= 0 else market.drafts + market.draft_count + choice
+    )
     if choice >= 0 and not (
-        market.board.spare[choice] > 0 and market.board.used < market.tour_limit and market.draft_count < MOST_DRAFTS
+        market.board.spare[choice] > 0 and market.board.used < market.tour_limit
+        and market.draft_count < MOST_DRAFTS
     ):
         return False
     if data.nodes[first].shape != SINGLE or data.nodes[second].shape != SINGLE:
@@ -319,8 +338,8 @@ cdef bint buy_back(Flavour* flavour, Market* market) noexcept nogil:
             for member in range(link_count(data.members, item)):
                 find_offer(flavour, market, linked(data.members, item)[member], &best)
         if (
-            Flavour is Rich and best.tour == NULL and market.loss < 0 and market.detours and i < market.sold_count
-            and buy_with_another(market, i - 1)
+            Flavour is Rich and best.tour == NULL and market.loss < 0 and market.detours
+            and i < market.sold_count and buy_with_another(market, i - 1)
         ):
             i += 1
         elif best.tour == NULL:

@@ -91,14 +91,17 @@ cdef class Catalogue:
         if data.rounding != UNROUNDED:
             self.rounding.scale = 10 if data.rounding == DIMACS else 1
             self.rounding.half, self.rounding.unit = 0.5 * (data.rounding == NEAREST), 1 / self.rounding.scale
-        self.arrays = [np.zeros((data.size + 1) * sizeof(Customer), np.uint8), np.zeros(data.kind_count, np.float32)]
+        self.arrays = [
+            np.zeros((data.size + 1) * sizeof(Customer), np.uint8), np.zeros(data.kind_count, np.float32)
+        ]
         self.customers, self.closes = <Customer*>address(self.arrays[0]), <float*>address(self.arrays[1])
         self.fill_customers(instance)
         if data.symmetric:
             self.columns = data.kinds.distances
         elif self.flavour != "rich" and data.kinds.rows <= _LARGEST_TRANSPOSED:
             profile = instance.problem.profiles[instance.kinds[0].vehicle.profile]
-            self.arrays.append((profile.durations if profile.distances is None else profile.distances).T.copy())
+            matrix = profile.durations if profile.distances is None else profile.distances
+            self.arrays.append(matrix.T.copy())
             self.columns = <double*>address(self.arrays[2])
 
     cdef void fill_customers(self, Instance instance) except *:
@@ -113,7 +116,8 @@ cdef class Catalogue:
         if self.flavour == "timed":
             deadlines = instance.tables.nodes["closes"]
             trips = instance.distances(data.kinds.start, instance.problem.stops) * data.kinds.pace
-            span = sum([np.sort(times)[len(times) // 2] for times in (deadlines[deadlines < INFINITY], trips) if len(times)])
+            for times in (deadlines[deadlines < INFINITY], trips):
+                span += np.sort(times)[len(times) // 2] if len(times) else 0
         for i in range(data.kind_count):
             closes = smaller(data.kinds[i].closes, data.kinds[i].opens + data.kinds[i].max_duration)
             self.closes[i] = closes + FLOAT_ERROR * (fabs(closes) + span)
@@ -122,7 +126,8 @@ cdef class Catalogue:
             customer.x, customer.y = data.nodes[node].x - middle_x, data.nodes[node].y - middle_y
             if not self.planar:
                 (<int*>&customer.x)[0] = data.nodes[node].place
-            customer.opens, customer.closes = data.nodes[node].opens, closes + FLOAT_ERROR * (fabs(closes) + span)
+            customer.opens = data.nodes[node].opens
+            customer.closes = closes + FLOAT_ERROR * (fabs(closes) + span)
             customer.work, customer.solo = data.kinds.work[node], INFINITY
             customer.demand = data.delivery[node * data.dimensions] if data.dimensions else 0
             if data.dimensions > 1:
@@ -141,6 +146,7 @@ cdef class Catalogue:
 
 def fits_no_empty_tour(Instance instance not None, int item):
     cdef Tour blank
+    cdef const Kind* source
     cdef int kind
     cdef bint fits = False
     if not 0 <= item < instance.data.size:
@@ -148,7 +154,8 @@ def fits_no_empty_tour(Instance instance not None, int item):
     memset(&blank, 0, sizeof(Tour))
     for kind in range(instance.data.kind_count):
         if not fits:
-            assign(&instance.data, &blank, kind, instance.data.kinds[kind].locked, instance.data.kinds[kind].locked_count)
+            source = instance.data.kinds + kind
+            assign(&instance.data, &blank, kind, source.locked, source.locked_count)
             fits = quote(&instance.data, &blank, item, INFINITY, INFINITY).price < INFINITY
     free_tour(&blank)
     return not fits

@@ -12,7 +12,7 @@ from tourmarket.kernel.budget cimport Budget
 from tourmarket.kernel.chance cimport Chance, draw_below, draw_bits
 from tourmarket.kernel.data cimport SINGLE, Data, Kind
 from tourmarket.kernel.instance cimport Instance
-from tourmarket.kernel.matching cimport Graph, Wanted, add_node, clear_graph, find_matching
+from tourmarket.kernel.trading.matching cimport Graph, Wanted, add_node, clear_graph, find_matching
 from tourmarket.kernel.neighbours cimport neighbour_count, neighbours_of
 from tourmarket.kernel.segment cimport Segment, append, concat, judge, single
 from tourmarket.kernel.tour cimport Tour, copy_tour, free_tour, insert_node, refresh, value_of
@@ -32,7 +32,8 @@ ctypedef struct Trader:
 cdef bint offer_string(const Board* board, Chance* chance, Trader* trader, int stop) noexcept nogil:
     cdef const Data* data = board.data
     cdef const Tour* tour = board.tours + board.tour_of[stop]
-    cdef int count = 1 + draw_below(chance, LONGEST), first = board.position[stop] - draw_below(chance, count), i
+    cdef int count = 1 + draw_below(chance, LONGEST), i
+    cdef int first = board.position[stop] - draw_below(chance, count)
     if first < 1 or first + count >= tour.path.size:
         return False
     for i in range(count):
@@ -42,7 +43,10 @@ cdef bint offer_string(const Board* board, Chance* chance, Trader* trader, int s
     trader.slot, trader.count = board.tour_of[stop], count
     copy_tour(&trader.rest, tour)
     trader.rest.path.size -= count
-    memmove(trader.rest.path.node + first, tour.path.node + first + count, (trader.rest.path.size - first) * sizeof(int))
+    memmove(
+        trader.rest.path.node + first, tour.path.node + first + count,
+        (trader.rest.path.size - first) * sizeof(int)
+    )
     refresh(data, &trader.rest)
     return value_of(&trader.rest, INFINITY) < INFINITY
 
@@ -74,7 +78,9 @@ cdef double bid(const Data* data, Trader* traders, int count, int own) noexcept 
     return least
 
 
-cdef void match_once(Board* board, Chance* chance, Trader* traders, Graph* graph, double least) noexcept nogil:
+cdef void match_once(
+    Board* board, Chance* chance, Trader* traders, Graph* graph, double least
+) noexcept nogil:
     cdef const Data* data = board.data
     cdef const int* neighbours = neighbours_of(data, board.items[draw_below(chance, board.item_count)])
     cdef Wanted wanted = Wanted(least, False, 1000, NULL, 0, least)
@@ -92,7 +98,9 @@ cdef void match_once(Board* board, Chance* chance, Trader* traders, Graph* graph
         trader, cost = traders + i, bid(data, traders, count, i)
         trader.node = -1
         if cost < INFINITY:
-            sale = add_node(graph, -1, i, True, board.tours[trader.slot].cost - trader.rest.cost, draw_bits(chance))
+            sale = add_node(
+                graph, -1, i, True, board.tours[trader.slot].cost - trader.rest.cost, draw_bits(chance)
+            )
             trader.node = add_node(graph, sale, trader.seller, False, trader.rest.cost - cost, 0)
     if find_matching(graph, &wanted) == -INFINITY:
         return

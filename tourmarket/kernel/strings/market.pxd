@@ -152,7 +152,8 @@ cdef inline void rebuild(Flavour* flavour, const Market* market, Tour* tour) noe
     if Flavour is Rich:
         refresh(market.data, tour)
         return
-    tour.load, tour.capacity, strip.rate, strip.pace = 0, kind.capacity[0] + 1e-7, kind.rate, kind.pace * market.clocked
+    tour.load, tour.capacity = 0, kind.capacity[0] + 1e-7
+    strip.rate, strip.pace = kind.rate, kind.pace * market.clocked
     tour.second_room = kind.capacity[market.second_capacity] + 1e-7 if market.second_capacity >= 0 else 0
     for at in range(last + 1):
         tour.second_room -= market.customers[strip.node[at]].second_demand
@@ -177,7 +178,8 @@ cdef inline Tour* draft_from(Flavour* flavour, Market* market, int slot, const T
     else:
         reserve(draft, source.path.size + MOST_SOLD)
         market.lanes.copy(&draft.path, &source.path)
-        draft.kind, draft.cost, draft.load, draft.capacity = source.kind, source.cost, source.load, source.capacity
+        draft.kind, draft.cost = source.kind, source.cost
+        draft.load, draft.capacity = source.load, source.capacity
         draft.surcharge, draft.second_room = source.surcharge, source.second_room
     return draft
 

@@ -34,7 +34,8 @@ cdef inline bint in_time(Flavour* flavour, const Market* market, End head, End t
         )
     else:
         return (
-            departure(head.tour.prefix + head.after) + leg(market.data, market.data.kinds + head.tour.kind, a, b).time
+            departure(head.tour.prefix + head.after)
+            + leg(market.data, market.data.kinds + head.tour.kind, a, b).time
             <= tail.tour.suffix[tail.after + 1].late + SLACK
         )
 
@@ -81,7 +82,9 @@ cdef bint finish(Flavour* flavour, Market* market, Tour* draft) noexcept nogil:
     cdef int at
     extend(draft, &kind.end, 1, 1)
     if market.data.walked:
-        draft.path.size = without_idle_reloads(market.data, draft.path.node, draft.path.size, kind.locked_count)
+        draft.path.size = without_idle_reloads(
+            market.data, draft.path.node, draft.path.size, kind.locked_count
+        )
     rebuild(flavour, market, draft)
     if market.choosy:
         for at in range(1, draft.path.size - 1):
@@ -90,7 +93,9 @@ cdef bint finish(Flavour* flavour, Market* market, Tour* draft) noexcept nogil:
     return True
 
 
-cdef bint exchange(Flavour* flavour, Market* market, End one, End other, bint crossed, Seams* seams) noexcept nogil:
+cdef bint exchange(
+    Flavour* flavour, Market* market, End one, End other, bint crossed, Seams* seams
+) noexcept nogil:
     """Each head gets the other's tail; or, crossed, head joins head and tail joins tail."""
     cdef const int* nodes = one.tour.path.node
     cdef const int* other_nodes = other.tour.path.node
@@ -152,7 +157,9 @@ cdef bint relink(Flavour* flavour, Market* market, Seams* seams) noexcept nogil:
         change += link_cost(flavour, market, kind, b if crossed else c, d if crossed else b)
         if not change < market.threshold + market.scale:
             continue
-        if not crossed and not (in_time(flavour, market, one, other) and in_time(flavour, market, other, one)):
+        if not crossed and not (
+            in_time(flavour, market, one, other) and in_time(flavour, market, other, one)
+        ):
             continue
         seams.stop = stop
         if one.slot == other.slot:

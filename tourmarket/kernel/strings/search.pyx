@@ -22,7 +22,8 @@ from tourmarket.kernel.pricing cimport merge_trips
 from tourmarket.kernel.strings.buying cimport buy_back
 from tourmarket.kernel.strings.catalogue cimport Catalogue
 from tourmarket.kernel.strings.market cimport (
-    HARD, MOST_DRAFTS, NO_ROOM, Flavour, Market, Near, Plain, Rich, Timed, choose_lanes, post, rebuild, room_in,
+    HARD, MOST_DRAFTS, NO_ROOM, Flavour, Market, Near, Plain, Rich, Timed, choose_lanes, post, rebuild,
+    room_in,
 )
 from tourmarket.kernel.strings.selling cimport sell_strings
 from tourmarket.kernel.tour cimport Tour, free_tour, is_empty, set_nodes, value_of
@@ -50,7 +51,9 @@ cdef bint is_on_time(const Data* data, const Tour* tour) noexcept nogil:
     cdef double time = kind.opens, late = 0
     cdef int at
     for at in range(1, tour.path.size):
-        time = larger(time + distance(data, kind, nodes[at - 1], nodes[at]) * kind.pace, data.nodes[nodes[at]].opens)
+        time = larger(
+            time + distance(data, kind, nodes[at - 1], nodes[at]) * kind.pace, data.nodes[nodes[at]].opens
+        )
         late += larger(time - data.nodes[nodes[at]].closes, 0)
         time += kind.work[nodes[at]]
     late += larger(time - smaller(kind.closes, kind.opens + kind.max_duration), 0)
@@ -172,7 +175,10 @@ cdef inline void trade(Flavour* flavour, Market* market, Books* books, double te
     market.draft_count = market.sold_count = market.unsold_count = 0
     market.change = market.loss = 0
     market.threshold = -temperature * logf(draw_share(&market.chance))
-    if sell_strings(flavour, market) and buy_back(flavour, market) and is_news(market) and is_sound(flavour, market):
+    if (
+        sell_strings(flavour, market) and buy_back(flavour, market) and is_news(market)
+        and is_sound(flavour, market)
+    ):
         commit(flavour, market, books)
     else:
         discard(market)
@@ -185,12 +191,16 @@ cdef void raise_surcharges(Market* market, double rise, double decay) noexcept n
     for slot in range(market.board.slot_count):
         tour = market.board.tours + slot
         if not is_empty(tour) and room_in(market, tour) < 0:
-            tour.surcharge = smaller(tour.surcharge + rise * (market.fine + tour.surcharge), 1e4 * market.fine)
+            tour.surcharge = smaller(
+                tour.surcharge + rise * (market.fine + tour.surcharge), 1e4 * market.fine
+            )
         else:
             tour.surcharge = tour.surcharge * (1 - decay) if tour.surcharge > 1e-3 * market.fine else 0
 
 
-cdef void cool(Flavour* flavour, Market* market, Books* books, Budget budget, double hot, double cold) noexcept nogil:
+cdef void cool(
+    Flavour* flavour, Market* market, Books* books, Budget budget, double hot, double cold
+) noexcept nogil:
     cdef double spent = budget.spent(0), temperature, wanted
     cdef double pace = min(1.0, BATCH / <double>market.board.item_count)  # of a batch, in rounds per item
     cdef long long start = market.round
@@ -271,7 +281,8 @@ cdef class StringTrading:
         cdef int slot, i
         self.space, self.catalogue = space, catalogue
         market.board, market.data, market.settings, market.chance.state = board, board.data, settings, seed
-        market.customers, market.closes, market.columns = catalogue.customers, catalogue.closes, catalogue.columns
+        market.customers, market.closes = catalogue.customers, catalogue.closes
+        market.columns = catalogue.columns
         market.query, market.planar, market.choosy = catalogue.rounding, catalogue.planar, catalogue.choosy
         market.scale, market.fine, market.tour_limit = catalogue.scale, HARD, INT_MAX
         market.reversible = board.data.symmetric and not instance.features & _NOT_REVERSIBLE
@@ -283,7 +294,8 @@ cdef class StringTrading:
         (market.rooms - 1)[0], market.draft_of = NO_ROOM, space.new_ints(board.slot_limit, -1)
         market.sold_in = <long long*>space.new_zeros(board.data.size * sizeof(long long))
         self.books.best = <Tour*>space.new_zeros(board.slot_limit * sizeof(Tour))
-        self.books.stale, self.books.is_stale = space.new_ints(board.slot_limit, 0), <bint*>space.new_ints(board.slot_limit, 0)
+        self.books.stale = space.new_ints(board.slot_limit, 0)
+        self.books.is_stale = <bint*>space.new_ints(board.slot_limit, 0)
         for i in range(board.data.kind_count):
             self.lay_out(board.blanks + i)
         for slot in range(board.slot_count):
@@ -313,7 +325,7 @@ cdef class StringTrading:
             rebuild(<Timed*>NULL, &self.market, tour)
 
     def anneal(self, Budget budget not None, double hot, double cold, fine=None):
-        """Cools geometrically. Once all is served, a self-adapting `fine` per unit lets strips be overloaded."""
+        """Cools geometrically. Once all is served, a self-adapting `fine` per unit allows overload."""
         cdef int flavour = ("plain", "timed", "rich").index(self.catalogue.flavour)
         self.market.fine = HARD if fine is None or flavour == 2 or self.books.missing else fine
         if not self.market.board.item_count:

@@ -66,7 +66,9 @@ cdef void close_up(Market* market, Tour* draft) noexcept nogil:
         item = market.data.nodes[draft.path.node[at]].item
         size += item < 0 or market.sold_in[item] != market.round
     if market.data.walked:
-        size = without_idle_reloads(market.data, draft.path.node, size, market.data.kinds[draft.kind].locked_count)
+        size = without_idle_reloads(
+            market.data, draft.path.node, size, market.data.kinds[draft.kind].locked_count
+        )
     draft.path.size = size
     refresh(market.data, draft)
 
@@ -109,14 +111,18 @@ cdef int sell_around(Flavour* flavour, Market* market, int seed, int strings, do
     """One string from each of the nearest tours. Returns how many strings found no tour."""
     cdef const Board* board = market.board
     cdef const int* neighbours = neighbours_of(market.data, seed)
-    cdef int i, node, slot, absent_wanted = 1 + draw_below(&market.chance, MOST_ABSENT) if board.absent_count else 0
+    cdef int i, node, slot
+    cdef int absent_wanted = 1 + draw_below(&market.chance, MOST_ABSENT) if board.absent_count else 0
     cdef Tour* draft
     for i in range(-1, neighbour_count(market.data)):
         node = seed if i < 0 else neighbours[i]
         slot = board.tour_of[node]
         if slot >= 0 and strings > 0 and market.draft_of[slot] < 0:
             draft = draft_from(flavour, market, slot, board.tours + slot)
-            if i < 0 and draft.path.size <= MOST_CLEARED and draw_share(&market.chance) < market.settings.clear:
+            if (
+                i < 0 and draft.path.size <= MOST_CLEARED
+                and draw_share(&market.chance) < market.settings.clear
+            ):
                 cut(flavour, market, draft, 1, draft.path.size - 2)
             else:
                 sell_string(flavour, market, draft, board.position[node], longest)
@@ -215,8 +221,12 @@ cdef bint settle_rich(Market* market, Tour* draft) noexcept nogil:
 cdef bint sell_strings(Flavour* flavour, Market* market) noexcept nogil:
     """False if the round cannot be accepted whatever is bought."""
     cdef const Board* board = market.board
-    cdef double longest = larger(1, smaller(market.settings.longest, board.item_count / <double>max(board.used, 1)))
-    cdef int strings = 1 + <int>(draw_share(&market.chance) * larger(4 * market.settings.sold / (1 + longest) - 1, 2))
+    cdef double longest = larger(
+        1, smaller(market.settings.longest, board.item_count / <double>max(board.used, 1))
+    )
+    cdef int strings = (
+        1 + <int>(draw_share(&market.chance) * larger(4 * market.settings.sold / (1 + longest) - 1, 2))
+    )
     cdef int seed, i
     cdef Seams seams
     cdef Tour* draft
@@ -230,9 +240,12 @@ cdef bint sell_strings(Flavour* flavour, Market* market) noexcept nogil:
             sell_string(flavour, market, market.drafts + seams.drafts[i], seams.positions[i] + 1, longest)
     else:
         seed = choose_seed(market)
-    for i in range(sell_around(flavour, market, seed, strings, longest)):
+    for _ in range(sell_around(flavour, market, seed, strings, longest)):
         sell_again(flavour, market, seed, longest)
-    if market.data.kind_count > 1 and market.draft_count and draw_share(&market.chance) < market.settings.refit:
+    if (
+        market.data.kind_count > 1 and market.draft_count
+        and draw_share(&market.chance) < market.settings.refit
+    ):
         if not refit(flavour, market):
             return False
     for i in range(market.draft_count):
@@ -243,7 +256,10 @@ cdef bint sell_strings(Flavour* flavour, Market* market) noexcept nogil:
         else:
             if draft.second_room < 0:
                 return False
-            over = larger(-room_in(market, draft), 0) - larger(-room_in(market, board.tours + market.slots[i]), 0)
+            over = (
+                larger(-room_in(market, draft), 0)
+                - larger(-room_in(market, board.tours + market.slots[i]), 0)
+            )
             market.change += (market.fine + draft.surcharge) * over
         market.change += draft.cost - board.tours[market.slots[i]].cost
     return market.loss < 0 or market.change < market.threshold

@@ -6,12 +6,12 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from tourmarket.kernel.auction import MAX_TRIALS, NOISE, SETTINGS
+from tourmarket.kernel.building.auction import MAX_TRIALS, NOISE, SETTINGS
 from tourmarket.kernel.features import refuse
 from tourmarket.kernel.instance import Instance
 from tourmarket.kernel.tourplan import Tourplan
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
-from tourmarket.master.schemes.ledger import checked, counted
+from tourmarket.master.schemes.answers import checked, counted
 from tourmarket.model.errors import InputError
 from tourmarket.model.options import Options, choose, within
 

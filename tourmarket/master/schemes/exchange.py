@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tourmarket.kernel.exchange import MOVES, NEIGHBOURS
+from tourmarket.kernel.edges.exchange import MOVES, NEIGHBOURS
 from tourmarket.kernel.instance import Instance
 from tourmarket.kernel.tourplan import Tourplan
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work

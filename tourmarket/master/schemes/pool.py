@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.overlaps import checked_pool
-from tourmarket.kernel.shift_rules import ShiftRules
+from tourmarket.kernel.pool.overlaps import checked_pool
+from tourmarket.kernel.pool.shift_rules import ShiftRules
 from tourmarket.kernel.tourplan import Score, Tourplan
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
-from tourmarket.master.schemes.ledger import Scored, checked, counted
+from tourmarket.master.schemes.answers import Scored, checked, counted
 from tourmarket.model.options import Options, within
 
 _SHORTEST_TASK = 0.002

@@ -14,12 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tourmarket.kernel.building.starts import STARTS
 from tourmarket.kernel.instance import Instance
 from tourmarket.kernel.partitions import PARTITIONS, Cut, regions_of
-from tourmarket.kernel.starts import STARTS
 from tourmarket.kernel.tourplan import Score, Tourplan
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
-from tourmarket.master.schemes.ledger import Region, Scored, checked, counted, scored, total
+from tourmarket.master.schemes.answers import Region, Scored, checked, counted, scored, total
+from tourmarket.master.schemes.starting import Starting
 from tourmarket.model.options import Options, choose, within
 
 _SHORTEST_TASK = 0.002
@@ -61,8 +62,7 @@ class Regions(Scheme):
         self.instance, self.options, self.parameters = instance, options, parameters
         self.round = 0
         self._chance = np.random.default_rng(options.seed)
-        self._unbuilt: Tourplan | None = plan
-        self._building = False
+        self._starting = Starting(instance, plan, parameters.start, options.seed)
         self._regions: list[Region] = []
         self._queue: deque[tuple[Region, int, int]] = deque()  # with the copy's number and its seed
         self._best_parts: list[Tourplan] = []
@@ -109,15 +109,15 @@ class Regions(Scheme):
 
     def begin_with(self, start: Scored, moment: Moment) -> None:
         """Ends the construction, or skips it."""
-        self._unbuilt, self._began = None, moment.now
+        self._began = moment.now
         self._regions = [Region(start, start, start)]
         self.offer(start.plan, start.score)
         self.done = not start.plan.stop_count or self.options.iterations == 0
 
     def next_work(self, worker: Hashable, moment: Moment) -> Work | None:
         self.wake_at = None
-        if self._unbuilt is not None:
-            return self._construction(self._unbuilt, moment)
+        if not self._regions:
+            return self._starting.next_work(worker, moment)
         if self.done or moment.limit - moment.now < _SHORTEST_TASK:
             return None
         if not self._queue and self._may_cut(moment):
@@ -147,7 +147,7 @@ class Regions(Scheme):
 
     def abandon(self, work: Work) -> None:
         if work.note is None:
-            self._building = False
+            self._starting.abandon(work)
             return
         work.note[0].out -= 1
         if self.options.iterations is not None:
@@ -155,13 +155,6 @@ class Regions(Scheme):
 
     def statistics(self) -> dict[str, float]:
         return {"iterations": self.iterations, "rounds": self.round}
-
-    def _construction(self, plan: Tourplan, moment: Moment) -> Work | None:
-        if self._building:
-            return None
-        self._building = True
-        payload = {"plan": plan, "start": self.parameters.start, "seed": self.options.seed}
-        return Work("start", {**payload, "seconds": (moment.limit - moment.now) / 2}, math.inf)
 
     def _keep_best(self) -> None:
         score: Score = total(region.best.score for region in self._regions)
@@ -192,7 +185,9 @@ class Regions(Scheme):
         self._regions, self._waves, self._wave_end = held + regions, -(-tasks // workers), 0.0
         self.round += 1
         if self.options.iterations is None:
-            seconds = max(self.round_seconds(moment.limit - self._began, workers), workers * _SECONDS_PER_WORKER)
+            seconds = max(
+                self.round_seconds(moment.limit - self._began, workers), workers * _SECONDS_PER_WORKER
+            )
             left = moment.limit - moment.now
             self._task_seconds = max(
                 (left if left < 1.5 * seconds else seconds) / self._waves, _SHORTEST_TASK

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from tourmarket.kernel.floor import LEVEL_LIMIT, SEAT_LIMIT
 from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.market import TABU_LIMIT
 from tourmarket.kernel.tourplan import Score, Tourplan
+from tourmarket.kernel.trading.floor import LEVEL_LIMIT, SEAT_LIMIT
+from tourmarket.kernel.trading.market import TABU_LIMIT
 from tourmarket.master.scheme import Payload, Scheme
 from tourmarket.master.schemes.regions import RegionParameters, Regions, Turn
 from tourmarket.model.options import Options, within

@@ -13,14 +13,14 @@ import numpy as np
 
 from tourmarket.kernel.appraisal import appraise
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.clearing import Clearing
-from tourmarket.kernel.exchange import polish
+from tourmarket.kernel.building.starts import STARTS
+from tourmarket.kernel.edges.exchange import polish
 from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.market import Market
-from tourmarket.kernel.starts import STARTS
 from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.trading.clearing import Clearing
+from tourmarket.kernel.trading.market import Market
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
-from tourmarket.master.schemes.ledger import checked
+from tourmarket.master.schemes.answers import checked
 from tourmarket.master.schemes.trading import TradingRules, start_for
 from tourmarket.model.arrays import Floats, Ints
 from tourmarket.model.options import Options, choose, within

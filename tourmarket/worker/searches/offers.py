@@ -2,8 +2,8 @@
 
 import time
 
-from tourmarket.kernel.clearing import Desk
 from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.trading.clearing import Desk
 from tourmarket.worker.context import Context, Payload
 
 

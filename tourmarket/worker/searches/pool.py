@@ -7,15 +7,15 @@ import numpy as np
 
 from tourmarket.kernel.appraisal import appraise
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.completion import complete
-from tourmarket.kernel.constructions import Criteria, i1, parallel
-from tourmarket.kernel.exchange import polish
+from tourmarket.kernel.building.completion import complete
+from tourmarket.kernel.building.constructions import Criteria, i1, parallel
+from tourmarket.kernel.building.savings import savings
+from tourmarket.kernel.edges.exchange import polish
 from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.overlaps import checked_pool
-from tourmarket.kernel.recombination import recombine
-from tourmarket.kernel.savings import savings
-from tourmarket.kernel.shift_rules import ShiftRules
-from tourmarket.kernel.shifts import ShiftSearch
+from tourmarket.kernel.pool.overlaps import checked_pool
+from tourmarket.kernel.pool.recombination import recombine
+from tourmarket.kernel.pool.shift_rules import ShiftRules
+from tourmarket.kernel.pool.shifts import ShiftSearch
 from tourmarket.kernel.tourplan import Tourplan, ints
 from tourmarket.worker.context import Context, Payload
 

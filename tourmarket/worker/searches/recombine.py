@@ -1,7 +1,7 @@
 """Looks for a better plan among pooled tours."""
 
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.recombination import recombine
+from tourmarket.kernel.pool.recombination import recombine
 from tourmarket.kernel.tourplan import Tourplan
 from tourmarket.worker.context import Context, Payload
 

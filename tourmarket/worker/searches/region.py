@@ -1,7 +1,7 @@
 """What the searches of the regions scheme share: reading a task and wording its answer."""
 
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.exchange import descend
+from tourmarket.kernel.edges.exchange import descend
 from tourmarket.kernel.tourplan import Tourplan
 from tourmarket.worker.context import Context, Payload
 

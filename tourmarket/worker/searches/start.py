@@ -1,7 +1,7 @@
 """Builds a first plan."""
 
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.starts import construct
+from tourmarket.kernel.building.starts import construct
 from tourmarket.kernel.tourplan import Tourplan
 from tourmarket.worker.context import Context, Payload
 

@@ -1,6 +1,6 @@
 """Simulated Trading on one region."""
 
-from tourmarket.kernel.market import Market
+from tourmarket.kernel.trading.market import Market
 from tourmarket.worker.context import Context, Payload
 from tourmarket.worker.searches.region import answer, region_and_budget
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +11,12 @@ from tourmarket.kernel.instance import Instance
 from tourmarket.kernel.strings.catalogue import catalogue_of
 from tourmarket.kernel.tourplan import Tourplan
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
+from tourmarket.master.schemes.answers import Scored, scored
 from tourmarket.master.schemes.auto.annealing import Annealing
 from tourmarket.master.schemes.auto.parameters import Parameters
 from tourmarket.master.schemes.auto.recombining import Recombining
 from tourmarket.master.schemes.auto.squeezing import Squeezing
 from tourmarket.master.schemes.auto.stage import Stage
-from tourmarket.master.schemes.ledger import Scored, scored
 from tourmarket.master.schemes.starting import Starting
 from tourmarket.model.options import Options
 
@@ -118,10 +118,12 @@ class Auto(Scheme):
         options = replace(self._options, iterations=count, seed=int(self._chance.integers(2**62)))
         return Annealing(self._instance, options, parameters, self._lead(), self._moment)
 
-    def _until(self, schemes: list[Scheme] | list[Annealing], share: float) -> Stage:
+    def _until(self, schemes: Sequence[Scheme], share: float) -> Stage:
         """A stage with this share of the time that is left, unless iterations are counted."""
         now, limit = self._moment.now, self._moment.limit
-        return Stage(schemes, now, now + (limit - now) * share if self._options.iterations is None else math.inf)
+        return Stage(
+            schemes, now, now + (limit - now) * share if self._options.iterations is None else math.inf
+        )
 
 
 def build(instance: Instance, options: Options, parameters: Parameters, plan: Tourplan) -> Scheme:

@@ -7,8 +7,8 @@ import numpy as np
 from tourmarket.kernel.instance import Instance
 from tourmarket.kernel.tourplan import Tourplan
 from tourmarket.master.scheme import Moment, Payload
+from tourmarket.master.schemes.answers import Scored
 from tourmarket.master.schemes.auto.parameters import Parameters
-from tourmarket.master.schemes.ledger import Scored
 from tourmarket.master.schemes.regions import Regions, Turn
 from tourmarket.model.options import Options, within
 
@@ -42,7 +42,9 @@ class Annealing(Regions):
 
     def region_count(self, plan: Tourplan, workers: int) -> int:
         most = min(len(plan.sizes) // _FEWEST_TOURS, plan.stop_count // _FEWEST_STOPS)
-        return max(1, min(most, workers * math.ceil(plan.stop_count / self.parameters.region_stops / workers)))
+        return max(
+            1, min(most, workers * math.ceil(plan.stop_count / self.parameters.region_stops / workers))
+        )
 
     def round_seconds(self, span: float, workers: int) -> float:
         loading = self.instance.problem.size * _SECONDS_PER_STOP / workers
@@ -51,7 +53,13 @@ class Annealing(Regions):
     def settings(self, region: Tourplan, turn: Turn) -> Payload:
         hot, cold = self._hot, self.parameters.cold
         first, last = (hot * (cold / hot) ** progress for progress in (turn.progress, turn.final_progress))
-        return {"hot": first, "cold": last, "fine": self._fine, "shake": self._shake * (turn.round == 1), "settings": self._settings}
+        return {
+            "hot": first,
+            "cold": last,
+            "fine": self._fine,
+            "shake": self._shake * (turn.round == 1),
+            "settings": self._settings,
+        }
 
     def learn(self, answer: Payload) -> None:
         if answer["fine"] is not None:

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable
 from tourmarket.kernel.instance import Instance
 from tourmarket.kernel.tourplan import Tourplan
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
-from tourmarket.master.schemes.ledger import checked
+from tourmarket.master.schemes.answers import checked
 
 
 class Recombining(Scheme):

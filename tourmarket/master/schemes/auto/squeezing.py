@@ -9,8 +9,8 @@ import numpy as np
 from tourmarket.kernel.bounds import fewest_vehicles, hopeless_weight
 from tourmarket.kernel.instance import Instance
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
+from tourmarket.master.schemes.answers import Scored, checked, counted
 from tourmarket.master.schemes.auto.parameters import Parameters
-from tourmarket.master.schemes.ledger import Scored, checked, counted
 from tourmarket.model.arrays import Floats
 from tourmarket.model.options import Options
 

@@ -1,0 +1,1 @@
+"""Edge exchanges (Kindervater and Savelsbergh)."""

@@ -1,0 +1,1 @@
+"""Shift sequences and set covering (Schulze and Fahle)."""

@@ -1,0 +1,1 @@
+"""Simulated Trading (Bachem, Hochstättler and Malich)."""
