@@ -15,6 +15,7 @@ _ROUNDS = 20
 _LONGEST_ROUND = 3.0
 _STALE_ROUNDS = 4
 _REGION_TOURS = 4
+_REDUCTION_REGIONS = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,11 +81,16 @@ class Stock(Regions):
         self._rules, self._region_stops = parameters.rules_for(instance), parameters.region_stops
         self._last_score: Score | None = None
         self._stale_rounds = 0
+        self._progress = 0.0
 
     def region_count(self, plan: Tourplan, workers: int) -> int:
-        return max(1, min(workers, plan.stop_count // self._region_stops, len(plan.sizes) // _REGION_TOURS))
+        # Doing without a tour takes the slack of many others.
+        reducing = self.instance.vehicle_price and self._progress < self._rules["reduction"]
+        stops = self._region_stops * (_REDUCTION_REGIONS if reducing else 1)
+        return max(1, min(workers, plan.stop_count // stops, len(plan.sizes) // _REGION_TOURS))
 
     def settings(self, region: Tourplan, turn: Turn) -> Payload:
+        self._progress = turn.final_progress
         return {"rules": self._rules, "progress": turn.progress, "final_progress": turn.final_progress}
 
     def round_seconds(self, span: float, workers: int) -> float:

@@ -17,6 +17,7 @@ from tourmarket.model.options import Options
 _STEP = 0.01  # of the search, for one task
 _MOST_FOR_STOPS, _PATIENCE_FOR_STOPS = 0.4, 0.15
 _MOST_FOR_VEHICLES, _PATIENCE_FOR_VEHICLES, _PATIENCE_IF_CLOSE = 0.7, 0.12, 0.5
+_DEAR_VEHICLES = 1 / 3  # where fixed costs are this share of all, annealing alone keeps too many vehicles
 _CLOSE = 3  # absent items
 
 
@@ -38,6 +39,8 @@ class Squeezing(Scheme):
         self._instance, self._options, self._parameters = instance, options, parameters
         self._lead, self._began = start, moment.now
         self._goal = hopeless_weight(instance, start.plan.absent)
+        fixed = min(kind.vehicle.fixed_cost for kind in instance.kinds) * start.score.vehicles
+        self._vehicles_count = bool(instance.vehicle_price) or fixed > _DEAR_VEHICLES * start.score.cost
         self._lines: list[_Line] = []
         self._waiting: list[_Line] = []  # with counted iterations: those that this round has yet to send
         self._rounds = 0
@@ -94,7 +97,7 @@ class Squeezing(Scheme):
 
     def _fewest(self) -> int:
         """The number of tours at which dropping them ends."""
-        counts = self._instance.vehicle_price and self._lead.score.missing <= self._goal
+        counts = self._vehicles_count and self._lead.score.missing <= self._goal
         return fewest_vehicles(self._instance, self._lead.plan) if counts else self._instance.problem.size
 
     def _state_for(self, line: _Line) -> Scored:
@@ -103,12 +106,15 @@ class Squeezing(Scheme):
         ahead = lead.missing > self._goal or line.state.score.vehicles < lead.vehicles
         return line.state if ahead else self._lead
 
+    def _standing(self) -> tuple[float, int]:
+        return self._lead.score.missing, self._lead.score.vehicles * self._vehicles_count
+
     def _review(self, moment: Moment) -> None:
-        progress, before = self.progress(moment), self._lead.score[:2]
+        progress, before = self.progress(moment), self._standing()
         for line in self._lines:
             if line.found is not None and self.offer(line.found.plan, line.found.score):
                 self._lead = line.found
-        if self._lead.score[:2] < before:
+        if self._standing() < before:
             self._last_gain, self._closest = progress, math.inf
         for line in self._lines:
             if line.state.score.vehicles < self._lead.score.vehicles:
