@@ -55,11 +55,13 @@ def answer_seconds(folder: str) -> float:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        rows = [
-            (f"{stops:,}{' with windows' * windows}", "default" if limit is None else limit)
-            + measured(generated(folder, stops, windows), limit)
-            for stops, windows, limit in RUNS
-        ]
+        rows = []
+        for stops, windows, limit in RUNS:
+            size, figures = (
+                f"{stops:,}" + " with windows" * windows,
+                measured(generated(folder, stops, windows), limit),
+            )
+            rows.append((size, "default" if limit is None else limit, *figures))
         print(markdown_table(["Stops", "Time limit", "Seconds", "MB"], rows))
         print(f"\n50 stops from a running master: {answer_seconds(folder):.3f} s, the median of 9")
 
