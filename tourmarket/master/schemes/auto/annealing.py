@@ -33,7 +33,8 @@ class Annealing(Regions):
         # Longer tours, and windows, take more heat to rearrange.
         heat = math.sqrt(min(tour_stops, 100) / 10) * (2.5 if instance.timed else 1)
         self._hot = max(parameters.hot * heat, parameters.cold)
-        self._shake = parameters.shake if instance.vehicle_price or not plan.spare.any() else 0
+        sticky = instance.vehicle_price or not plan.spare.any() or len(instance.kinds) > 1
+        self._shake = parameters.shake if sticky else 0
         self._settings = parameters.for_kernel()
         stretch = min(max(tour_stops / _LONG_TOUR, 1), 3)
         self._settings.update(longest=int(parameters.longest * stretch), sold=parameters.sold * stretch**0.5)
