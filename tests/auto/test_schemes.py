@@ -1,3 +1,6 @@
+import gc
+import weakref
+
 import numpy as np
 import pytest
 
@@ -125,3 +128,14 @@ def test_dear_vehicles_are_spared_as_if_they_were_counted():
         return len(simulate(problem, iterations=60_000, objective=objective).routes)
 
     assert vehicles("cost", 1000) == vehicles("fleet", 0) < vehicles("cost", 0)
+
+
+def test_a_dropped_search_needs_no_garbage_collection():
+    run = Annealed()
+    scheme = weakref.ref(run.scheme)
+    gc.disable()
+    try:
+        del run
+        assert scheme() is None
+    finally:
+        gc.enable()

@@ -1,6 +1,7 @@
 """Method auto: a start, squeezing in stops and vehicles, then annealing, all by string trading."""
 
 import math
+import weakref
 from collections import deque
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
@@ -38,7 +39,8 @@ class Auto(Scheme):
         self._leader: Scheme = Starting(instance, plan, parameters.start, options.seed)
         self._stage = Stage([self._leader], 0, math.inf)
         self._moment = Moment(0, math.inf, 1)
-        self._course = self._stages()
+        # Without a cycle, an ended job frees its matrices at once.
+        self._course = Auto._stages(weakref.proxy(self))
 
     @property
     def best(self) -> Tourplan | None:  # type: ignore[override]

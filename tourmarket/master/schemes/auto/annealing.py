@@ -63,6 +63,6 @@ class Annealing(Regions):
         }
 
     def learn(self, answer: Payload) -> None:
-        if answer["fine"] is not None:
+        if answer.get("fine") is not None:
             within(answer["fine"], "the fine", 1e-300, 1e25)
             self._fine = answer["fine"]

@@ -1,0 +1,43 @@
+"""A fresh start near a tight plan, which annealing alone would never leave."""
+
+from typing import Any
+
+import numpy as np
+
+from tourmarket.kernel.appraisal import appraise
+from tourmarket.kernel.budget import Budget
+from tourmarket.kernel.building.completion import complete
+from tourmarket.kernel.instance import Instance
+from tourmarket.kernel.strings.catalogue import catalogue_of
+from tourmarket.kernel.strings.search import StringTrading
+from tourmarket.kernel.tourplan import Tourplan, ints
+
+
+def _emptied(instance: Instance, plan: Tourplan, share: float, chance: np.random.Generator) -> Tourplan:
+    free = np.array([not kind.locked for kind in instance.kinds])[plan.kinds]
+    labels = (free & (chance.random(len(free)) < share)).astype(int)
+    kept, gone = plan.split(labels, np.zeros(len(plan.absent), int), ints([[0], [0]]))
+    items = np.unique(instance.tables.items.item[gone.nodes])
+    spare = plan.spare + np.bincount(gone.kinds, minlength=len(plan.spare))
+    return kept._replace(absent=ints(np.append(plan.absent, items[items >= 0])), spare=ints(spare))
+
+
+def _refilled(instance: Instance, plan: Tourplan, chance: np.random.Generator) -> Tourplan:
+    """With half of the kinds held back, since greedy buying always begins with the same vehicles."""
+    held = plan.spare * (chance.random(len(plan.spare)) < 0.5)
+    filled = complete(instance, plan._replace(spare=ints(plan.spare - held)))
+    return filled._replace(spare=ints(filled.spare + held))
+
+
+def shaken(
+    instance: Instance, plan: Tourplan, share: float, settings: dict[str, Any], seed: int, budget: Budget
+) -> Tourplan:
+    """Empties a share of the tours and squeezes their stops back in. The plan itself if that fails."""
+    chance, goal = np.random.default_rng(seed), appraise(instance, plan).missing
+    opened = _emptied(instance, plan, share, chance)
+    if len(instance.kinds) > 1 and not instance.vehicle_price:
+        opened = _refilled(instance, opened, chance)
+    search = StringTrading(instance, opened, settings, seed)
+    most = len(plan.kinds) if instance.vehicle_price else instance.problem.size
+    search.squeeze(budget, catalogue_of(instance).scale, np.ones(instance.problem.size), goal, most)
+    return search.best() if appraise(instance, search.best()).missing <= goal else plan
