@@ -110,7 +110,9 @@ class Auto(Scheme):
         elif catalogue_of(instance).flavour == "rich":
             seconds /= _RICH_SLOWDOWN
         run_seconds = self._parameters.run_seconds * max(len(instance.problem.stops) / 100, 0.25) ** 2.5
-        generations = int(seconds / (run_seconds / 2 if instance.vehicle_price else run_seconds))
+        # Where a run seldom changes its vehicles, more and shorter ones do better.
+        hurry = 4 if len(instance.kinds) > 1 else 2 if instance.vehicle_price else 1
+        generations = int(seconds * hurry / run_seconds)
         return generations if generations * moment.workers >= 3 else 0
 
     def _run(self, parameters: Parameters, share: float) -> Annealing:
