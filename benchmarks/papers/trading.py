@@ -76,7 +76,8 @@ def concatenation_table(data: Path, settings: Settings) -> None:
             concatenate(named[f"R10{k}"], named[f"RC10{k}"], Path(folder, f"P{k}.txt")) for k in range(1, 9)
         ]
         for workers, (vehicles, time) in CONCATENATED.items():
-            results = solve_all(cases, replace(settings, workers=workers, objective="fleet-duration"))
+            runs = [replace(settings, workers=workers, objective="fleet-duration", seed=s) for s in (1, 2, 3)]
+            results = [result for run in runs for result in solve_all(cases, run)]
             rows.append((workers, mean(results, "routes"), vehicles, route_time(results, 200), time))
     title = (
         f"trading, R1 and RC1 joined, {settings.time_limit:g} s. The paper's times seem to include service."
