@@ -4,7 +4,6 @@
 #define TOURMARKET_LANES_H
 
 #include <limits.h>
-#include <string.h>
 
 #include "strip.h"
 

@@ -2,8 +2,9 @@
 
 #define OWN(name) TM_NAME(name, SET)
 #define SHARED static inline __attribute__((always_inline)) TARGET
-#define CELLS(pointer) ({ FLOATS cells; memcpy(&cells, pointer, sizeof cells); cells; })
-#define STORE(pointer, value) ({ FLOATS stored = (value); memcpy(pointer, &stored, sizeof stored); })
+/* Not by memcpy: GCC splits that into halves for AVX2, which stalls the loads that follow. */
+#define CELLS(pointer) (*(const FLOATS *)(pointer))
+#define STORE(pointer, value) (*(FLOATS *)(pointer) = (value))
 #define ALL(value) ((value) - (FLOATS){0})
 
 /* The cheapest place for one stop; among equals, the first. A vector of WIDTH nodes prices WIDTH - 1 gaps. */
