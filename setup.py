@@ -18,7 +18,7 @@ extensions = [
         ".".join(source.with_suffix("").parts),
         [str(source)],
         include_dirs=[str(KERNEL)],
-        depends=[str(header) for header in (*source.parent.glob("*.h"), *KERNEL.glob("*.h"))],
+        depends=[str(header) for header in KERNEL.rglob("*.h")],
         define_macros=[("TOURMARKET_DEBUG", str(int(DEBUG)))],
         extra_compile_args=FLAGS,
     )
@@ -37,7 +37,6 @@ setup(
             "wraparound": False,
             "cdivision": True,
             "auto_pickle": False,
-            "warn.unreachable": False,  # each flavour of a fused function leaves out the others' branches
         },
     ),
     options={"build_ext": {"parallel": os.cpu_count()}},

@@ -12,11 +12,11 @@ from benchmarks.harness.cases import Case, read_cases
 from benchmarks.harness.runs import Settings
 from benchmarks.harness.tables import markdown_table
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.building.starts import construct
-from tourmarket.kernel.compile import compile_problem
-from tourmarket.kernel.convert import tourplan_of
-from tourmarket.kernel.strings.catalogue import catalogue_of
-from tourmarket.kernel.strings.search import StringTrading
+from tourmarket.kernel.compile.catalogue import catalogue_of
+from tourmarket.kernel.compile.compiler import compile_problem
+from tourmarket.kernel.plan.convert import tourplan_of
+from tourmarket.kernel.search.strings.search import StringTrading
+from tourmarket.kernel.starts.choice import construct
 from tourmarket.master.schemes.auto import Parameters
 
 LARGE = ("x", "gh1000")

@@ -3,7 +3,7 @@
 import math
 from importlib import import_module
 
-from tourmarket.kernel.convert import routes_of
+from tourmarket.kernel.plan.convert import routes_of
 from tourmarket.master.methods import prepare
 from tourmarket.master.scheme import Moment
 from tourmarket.model.options import Options

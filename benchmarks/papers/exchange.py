@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.papers.shared import show
-from tourmarket.kernel.compile import compile_problem
-from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.probe import Probe
+from tourmarket.kernel.compile.compiler import compile_problem
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.plan.probe import Probe
 from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import Vehicle
 

@@ -1,4 +1,4 @@
-"""Seeded problems for each flavour of string trading."""
+"""Seeded problems for string trading."""
 
 import numpy as np
 

@@ -7,9 +7,9 @@ import pytest
 from tests.auto.problems import scattered
 from tests.simulation import run_work, simulate
 from tourmarket import InputError, Problem, Vehicle
-from tourmarket.kernel.appraisal import appraise, check_same_stock
-from tourmarket.kernel.compile import compile_problem
-from tourmarket.kernel.convert import tourplan_of
+from tourmarket.kernel.compile.compiler import compile_problem
+from tourmarket.kernel.plan.appraisal import appraise, check_same_stock
+from tourmarket.kernel.plan.convert import tourplan_of
 from tourmarket.master.methods import prepare
 from tourmarket.master.scheme import Moment
 from tourmarket.master.schemes.auto import Parameters

@@ -3,17 +3,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.harness.days import RULES, day_with
 from tests.auto.problems import scattered
 from tests.model.random_problems import random_problem
 from tourmarket import Plan, Problem, Vehicle
-from tourmarket.kernel.appraisal import appraise, check_same_stock
 from tourmarket.kernel.budget import Budget, StopFlag
-from tourmarket.kernel.building.starts import construct
-from tourmarket.kernel.compile import compile_problem
-from tourmarket.kernel.convert import routes_of, tourplan_of
-from tourmarket.kernel.strings.catalogue import catalogue_of
-from tourmarket.kernel.strings.cycles import match_strings
-from tourmarket.kernel.strings.search import StringTrading
+from tourmarket.kernel.compile.catalogue import catalogue_of
+from tourmarket.kernel.compile.compiler import compile_problem
+from tourmarket.kernel.plan.appraisal import appraise, check_same_stock
+from tourmarket.kernel.plan.convert import routes_of, tourplan_of
+from tourmarket.kernel.plan.strip import vector_width
+from tourmarket.kernel.search.strings.cycles import match_strings
+from tourmarket.kernel.search.strings.search import StringTrading
+from tourmarket.kernel.starts.choice import construct
 from tourmarket.master.schemes.auto import Parameters
 from tourmarket.model.options import OBJECTIVES
 
@@ -26,23 +28,20 @@ CHOOSY = [
 TWO_LOADS = [(0, 0), *np.random.default_rng(1).integers(1, 10, (80, 2))]
 TAKEN = [0] * 51 + [7] * 30
 STRIPS = {
-    "capacity": ("plain", {}),
-    "rounded": ("plain", {"rounding": "round"}),
-    "matrix": ("plain", {"matrix": True}),
-    "manhattan": ("plain", {"metric": "manhattan"}),
-    "skills": ("plain", {"vehicles": CHOOSY}),
-    "mixed fleet": ("plain", {"vehicles": MIXED}),
-    "prizes": ("plain", {"prizes": 9}),
-    "groups": ("plain", {"groups": [(1, 2, 3), (4, 5)]}),
-    "windows": ("timed", {"windows": True, "rounding": "dimacs"}),
-    "windows and a matrix": ("timed", {"windows": True, "matrix": True}),
-    "two loads": ("plain", {"demands": TWO_LOADS, "vehicles": Vehicle(count=None, capacity=(40, 30))}),
-    "backhauls": (
-        "timed",
-        {"backhauls": range(51, 81), "demands": [0] + [5] * 50 + [0] * 30, "pickups": TAKEN},
-    ),
-    "route length": ("timed", {"vehicles": Vehicle(count=None, capacity=99, max_duration=300)}),
-    "too few vehicles": ("timed", {"windows": True, "vehicles": Vehicle(count=3, capacity=60)}),
+    "capacity": {},
+    "rounded": {"rounding": "round"},
+    "matrix": {"matrix": True},
+    "manhattan": {"metric": "manhattan"},
+    "skills": {"vehicles": CHOOSY},
+    "mixed fleet": {"vehicles": MIXED},
+    "prizes": {"prizes": 9},
+    "groups": {"groups": [(1, 2, 3), (4, 5)]},
+    "windows": {"windows": True, "rounding": "dimacs"},
+    "windows and a matrix": {"windows": True, "matrix": True},
+    "two loads": {"demands": TWO_LOADS, "vehicles": Vehicle(count=None, capacity=(40, 30))},
+    "backhauls": {"backhauls": range(51, 81), "demands": [0] + [5] * 50 + [0] * 30, "pickups": TAKEN},
+    "route length": {"vehicles": Vehicle(count=None, capacity=99, max_duration=300)},
+    "too few vehicles": {"windows": True, "vehicles": Vehicle(count=3, capacity=60)},
 }
 
 
@@ -61,23 +60,35 @@ def annealed(instance, plan, rounds, fine=None, **arguments):
 @pytest.mark.parametrize("fine", [None, 5.0])
 @pytest.mark.parametrize("case", STRIPS)
 def test_strips_improve_the_plan_and_keep_true_books(case, fine):
-    flavour, changes = STRIPS[case]
-    instance, start = started(scattered(80, **changes))
+    instance, start = started(scattered(80, **STRIPS[case]))
     search = annealed(instance, start, 4000, fine)
-    assert catalogue_of(instance).flavour == flavour
     search.audit()
     check_same_stock(instance, start, search.best())
     assert appraise(instance, search.best()).beats(appraise(instance, start))
     assert Plan(instance.problem, routes_of(instance, search.best())).feasible
 
 
-@pytest.mark.parametrize(
-    "case", ["capacity", "rounded", "windows", "mixed fleet", "matrix", "windows and a matrix", "manhattan"]
-)
-def test_every_vector_width_gives_the_same_plan(case):
-    instance, start = started(scattered(150, **STRIPS[case][1]))
-    plans = [routes_of(instance, annealed(instance, start, 3000, lanes=n).current()) for n in (4, 8, 16)]
-    assert plans[0] == plans[1] == plans[2]
+@pytest.mark.parametrize("fine", [None, 500.0])
+@pytest.mark.parametrize("rule", RULES)
+def test_each_rule_of_a_real_day_is_kept_while_the_plan_improves(rule, fine):
+    instance, start = started(day_with([rule], 120, 1))
+    search = annealed(instance, start, 1500, fine)
+    search.audit()
+    assert appraise(instance, search.best()).beats(appraise(instance, start))
+    plan = Plan(instance.problem, routes_of(instance, search.best()))
+    assert plan.feasible and not plan.unassigned
+
+
+@pytest.mark.parametrize("lanes", [8, 16])
+@pytest.mark.parametrize("case", [*RULES, "capacity", "rounded", "mixed fleet", "matrix", "manhattan"])
+def test_every_vector_width_gives_the_plan_of_the_portable_loops(case, lanes):
+    if vector_width(lanes) != lanes:
+        pytest.skip(f"this CPU has no vectors of {lanes} floats")
+    instance, start = started(day_with([case], 100, 2) if case in RULES else scattered(150, **STRIPS[case]))
+    portable, wide = (
+        routes_of(instance, annealed(instance, start, 1000, lanes=n).current()) for n in (4, lanes)
+    )
+    assert portable == wide
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -118,8 +129,11 @@ def test_swaps_find_better_plans_in_as_many_rounds_where_tours_are_full():
     assert sum(cost(seed, 10) for seed in range(6)) < sum(cost(seed, 0) for seed in range(6))
 
 
-def test_a_matrix_too_large_for_tables_is_priced_one_by_one():
-    instance, start = started(scattered(3600, windows=True, matrix=True))
+@pytest.mark.parametrize(
+    "changes", [{"matrix": True}, {"metric": "manhattan"}], ids=["sparse table", "no table"]
+)
+def test_legs_need_no_dense_table(changes):
+    instance, start = started(scattered(3600, windows=True, **changes))
     search = annealed(instance, start, 3000)
     search.audit()
     assert appraise(instance, search.best()).beats(appraise(instance, start))

@@ -6,11 +6,11 @@ import pytest
 from tests.auto.problems import scattered
 from tests.simulation import simulate
 from tourmarket import Plan, Problem, Vehicle
-from tourmarket.kernel.appraisal import appraise, check_same_stock
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.compile import compile_problem
-from tourmarket.kernel.convert import routes_of, tourplan_of
-from tourmarket.kernel.edges.kicks import kick_tours, only_length_counts
+from tourmarket.kernel.compile.compiler import compile_problem
+from tourmarket.kernel.plan.appraisal import appraise, check_same_stock
+from tourmarket.kernel.plan.convert import routes_of, tourplan_of
+from tourmarket.kernel.search.exchange.kicks import kick_tours, only_length_counts
 
 ENDS = {"round trip": {}, "open end": {"end": None}, "both open": {"start": None, "end": None}}
 

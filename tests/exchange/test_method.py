@@ -11,9 +11,9 @@ from tests.simulation import simulate
 from tourmarket.formats.generate import generate
 from tourmarket.formats.reading import parse
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.compile import compile_problem
-from tourmarket.kernel.convert import tourplan_of
-from tourmarket.kernel.edges.exchange import descend
+from tourmarket.kernel.compile.compiler import compile_problem
+from tourmarket.kernel.plan.convert import tourplan_of
+from tourmarket.kernel.search.exchange.exchange import descend
 from tourmarket.master.schemes.exchange import Parameters
 from tourmarket.model.errors import InputError
 from tourmarket.model.problem import Problem

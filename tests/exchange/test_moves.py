@@ -10,12 +10,13 @@ import pytest
 from benchmarks.papers.exchange import windowed_tour
 from tests.exchange import neighbourhoods
 from tests.kernel.cases import cases
-from tourmarket.kernel.appraisal import appraise, check_same_stock
 from tourmarket.kernel.budget import Budget, StopFlag
-from tourmarket.kernel.compile import compile_problem
-from tourmarket.kernel.edges.exchange import MOVES, descend, polish
-from tourmarket.kernel.probe import Probe
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.compile.compiler import compile_problem
+from tourmarket.kernel.plan.appraisal import appraise, check_same_stock
+from tourmarket.kernel.plan.probe import Probe
+from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.kernel.rules.table import Rule
+from tourmarket.kernel.search.exchange.exchange import MOVES, descend, polish
 from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import Vehicle
 
@@ -81,7 +82,7 @@ def test_the_predicted_gain_is_the_evaluators(moves):
 @pytest.mark.parametrize("move", NEIGHBOURHOODS)
 def test_no_better_neighbour_is_left(move):
     for case, plan in poor_plans():
-        if "reloads" not in case.instance.features or NEIGHBOURHOODS[move][0] == 1:  # paths hold no reloads
+        if Rule.RELOADS not in case.instance.rules or NEIGHBOURHOODS[move][0] == 1:  # paths hold no reloads
             optimum = descend(case.instance, plan, Budget(), case.seed, [move]).plan
             assert better_neighbour(case.instance, optimum, *NEIGHBOURHOODS[move]) is None, case
 

@@ -3,16 +3,17 @@
 import math
 import random
 from dataclasses import replace
+from itertools import combinations_with_replacement
 
 import numpy as np
 
 from tests.model.random_problems import random_problem
-from tourmarket.kernel.compile import compile_problem
-from tourmarket.kernel.convert import routes_of, tourplan_of
-from tourmarket.kernel.features import WALKED
-from tourmarket.kernel.items import Shape
-from tourmarket.kernel.probe import Probe
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.compile.compiler import compile_problem
+from tourmarket.kernel.compile.items import Shape
+from tourmarket.kernel.plan.convert import routes_of, tourplan_of
+from tourmarket.kernel.plan.probe import Probe
+from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.kernel.rules.table import are_summed
 from tourmarket.model.options import OBJECTIVES
 from tourmarket.model.plan import Plan
 
@@ -47,11 +48,13 @@ def _three_dimensions(problem):
 class Case:
     """`room` multiplies the capacities, for longer tours."""
 
-    def __init__(self, seed, stops, room=1):
-        problem = random_problem(seed, stops)
+    def __init__(self, seed, stops, room=1, make=random_problem):
+        problem = make(seed, stops)
         roomy = [replace(v, capacity=[room * limit for limit in v.capacity]) for v in problem.vehicles]
         problem = replace(problem, vehicles=roomy)
-        if seed % 3 == 0:
+        if make is not random_problem:
+            pass
+        elif seed % 3 == 0:
             problem = _summed(problem)
         elif seed % 7 == 0:
             problem = _three_dimensions(problem)
@@ -59,10 +62,10 @@ class Case:
         self.objective = OBJECTIVES[seed % len(OBJECTIVES)]
         self.instance = compile_problem(problem, self.objective)
         self.items = self.instance.tables.items
-        self.walked = bool(self.instance.features & WALKED)
+        self.walked = not are_summed(self.instance.rules)
 
     def __repr__(self):
-        return f"<seed {self.seed}: {self.objective}, {', '.join(sorted(self.instance.features))}>"
+        return f"<seed {self.seed}: {self.objective}, {', '.join(sorted(rule.value for rule in self.instance.rules))}>"
 
     def members(self, item):
         starts, nodes = self.items.members
@@ -122,6 +125,21 @@ class Case:
             if node not in self.problem.depots or (kept and kept[-1] not in self.problem.depots):
                 kept.append(node)
         return kept[:-1] if kept and kept[-1] in self.problem.depots else kept
+
+
+def insertions(case, kind, stops, item):
+    """Every way to add a stop, a pair or a member of a group."""
+    source, members = case.instance.kinds[kind], case.members(item)
+    places = range(len(source.locked), len(stops) + 1)
+    if case.items.shape[item] == Shape.PAIR:
+        for a, b in combinations_with_replacement(places, 2):
+            yield [*stops[:a], members[0], *stops[a:b], members[1], *stops[b:]]
+        return
+    for stop in members:
+        reloading = (new for depot in source.vehicle.reload_depots for new in ([depot, stop], [stop, depot]))
+        for new in ([stop], *reloading):
+            longer = (stops[:at] + new + stops[at:] for at in places)
+            yield from (route for route in longer if route == case.tidy(route))
 
 
 def cases(count, stops, room=1):

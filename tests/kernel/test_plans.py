@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from tests.kernel.cases import Case, cases
-from tourmarket.kernel.appraisal import appraise, check_same_stock, check_structure
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.building.starts import construct
-from tourmarket.kernel.compile import compile_problem
-from tourmarket.kernel.convert import routes_of, tourplan_of
-from tourmarket.kernel.partitions import PARTITIONS, Cut, regions_of
-from tourmarket.kernel.tourplan import Tourplan, ints
+from tourmarket.kernel.compile.compiler import compile_problem
+from tourmarket.kernel.partition.cuts import PARTITIONS, Cut, regions_of
+from tourmarket.kernel.plan.appraisal import appraise, check_same_stock, check_structure
+from tourmarket.kernel.plan.convert import routes_of, tourplan_of
+from tourmarket.kernel.plan.tourplan import Tourplan, ints
+from tourmarket.kernel.starts.choice import construct
 from tourmarket.master.schemes.regions import RegionParameters
 from tourmarket.model.errors import InputError
 from tourmarket.model.problem import Problem

@@ -1,15 +1,14 @@
 """Summaries, costs and prices of single tours against the model's evaluator."""
 
 import math
-from itertools import combinations_with_replacement
 
 import pytest
 
-from tests.kernel.cases import cases
-from tourmarket.kernel.appraisal import appraise, tour_costs
-from tourmarket.kernel.items import Shape
-from tourmarket.kernel.probe import Probe
-from tourmarket.kernel.tourplan import Tourplan
+from tests.kernel.cases import cases, insertions
+from tourmarket.kernel.compile.items import Shape
+from tourmarket.kernel.plan.appraisal import appraise, tour_costs
+from tourmarket.kernel.plan.probe import Probe
+from tourmarket.kernel.plan.tourplan import Tourplan
 
 
 def near(value):
@@ -42,21 +41,6 @@ def test_a_plans_score_is_the_evaluators_value():
         assert evaluated.violations == (), case
         assert score.cost + case.items.forgone == near(evaluated.value), case
         assert score.vehicles == len(evaluated.routes)
-
-
-def insertions(case, kind, stops, item):
-    """Every way to add a stop, a pair or a member of a group."""
-    source, members = case.instance.kinds[kind], case.members(item)
-    places = range(len(source.locked), len(stops) + 1)
-    if case.items.shape[item] == Shape.PAIR:
-        for a, b in combinations_with_replacement(places, 2):
-            yield [*stops[:a], members[0], *stops[a:b], members[1], *stops[b:]]
-        return
-    for stop in members:
-        reloading = (new for depot in source.vehicle.reload_depots for new in ([depot, stop], [stop, depot]))
-        for new in ([stop], *reloading):
-            longer = (stops[:at] + new + stops[at:] for at in places)
-            yield from (route for route in longer if route == case.tidy(route))
 
 
 def offers(count):

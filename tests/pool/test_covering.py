@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from tourmarket.kernel.appraisal import appraise, check_same_stock
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.building.starts import construct
-from tourmarket.kernel.compile import compile_problem
-from tourmarket.kernel.convert import tourplan_of
-from tourmarket.kernel.pool.covering import Covering
-from tourmarket.kernel.pool.recombination import recombine
-from tourmarket.kernel.tourplan import Tourplan, ints
+from tourmarket.kernel.compile.compiler import compile_problem
+from tourmarket.kernel.covering.lagrangian import Covering
+from tourmarket.kernel.covering.recombination import recombine
+from tourmarket.kernel.plan.appraisal import appraise, check_same_stock
+from tourmarket.kernel.plan.convert import tourplan_of
+from tourmarket.kernel.plan.tourplan import Tourplan, ints
+from tourmarket.kernel.starts.choice import construct
 from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import Vehicle
 

@@ -3,15 +3,15 @@ from itertools import product
 import numpy as np
 import pytest
 
-from tourmarket.kernel.appraisal import appraise, check_same_stock
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.building.starts import construct
-from tourmarket.kernel.compile import compile_problem
-from tourmarket.kernel.convert import tourplan_of
-from tourmarket.kernel.pool.overlaps import pool_costs
-from tourmarket.kernel.pool.shift_rules import ShiftRules
-from tourmarket.kernel.pool.shifts import ShiftSearch
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.compile.compiler import compile_problem
+from tourmarket.kernel.covering.overlaps import pool_costs
+from tourmarket.kernel.plan.appraisal import appraise, check_same_stock
+from tourmarket.kernel.plan.convert import tourplan_of
+from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.kernel.search.pool.shift_rules import ShiftRules
+from tourmarket.kernel.search.pool.shifts import ShiftSearch
+from tourmarket.kernel.starts.choice import construct
 from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import Vehicle
 

@@ -1,11 +1,11 @@
 import pytest
 
-from tourmarket.kernel.appraisal import check_same_stock
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.building.constructions import Criteria, i1
-from tourmarket.kernel.building.starts import construct
-from tourmarket.kernel.compile import compile_problem
-from tourmarket.kernel.convert import routes_of, tourplan_of
+from tourmarket.kernel.compile.compiler import compile_problem
+from tourmarket.kernel.plan.appraisal import check_same_stock
+from tourmarket.kernel.plan.convert import routes_of, tourplan_of
+from tourmarket.kernel.starts.choice import construct
+from tourmarket.kernel.starts.constructions import Criteria, i1
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import Vehicle

@@ -9,7 +9,7 @@ import pytest
 
 import tourmarket
 from tests.service.cluster import is_whole, uniform
-from tourmarket.kernel.convert import routes_of
+from tourmarket.kernel.plan.convert import routes_of
 from tourmarket.master.job import Job, new_job
 from tourmarket.master.methods import prepare
 from tourmarket.master.scheduler import Scheduler

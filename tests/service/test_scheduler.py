@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import tourmarket
-from tourmarket.kernel.tourplan import Score, Tourplan
+from tourmarket.kernel.plan.tourplan import Score, Tourplan
 from tourmarket.master.job import Job, Snapshot
 from tourmarket.master.scheduler import Scheduler
 from tourmarket.master.scheme import Scheme, Work

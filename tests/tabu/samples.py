@@ -3,9 +3,9 @@ import numpy as np
 from tourmarket.formats.generate import generate
 from tourmarket.formats.reading import parse
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.building.starts import construct
-from tourmarket.kernel.compile import compile_problem
-from tourmarket.kernel.convert import tourplan_of
+from tourmarket.kernel.compile.compiler import compile_problem
+from tourmarket.kernel.plan.convert import tourplan_of
+from tourmarket.kernel.starts.choice import construct
 from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import Vehicle
 

@@ -5,11 +5,11 @@ import pytest
 from tests.model.random_problems import random_problem
 from tests.simulation import run_work, simulate
 from tests.tabu.samples import generated, in_plane, started
-from tourmarket.kernel.appraisal import appraise, check_same_stock
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.building.auction import SETTINGS, Auction
-from tourmarket.kernel.building.negotiation import Market
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.plan.appraisal import appraise, check_same_stock
+from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.kernel.search.auction.auction import SETTINGS, Auction
+from tourmarket.kernel.search.auction.negotiation import Negotiation
 from tourmarket.master.methods import prepare
 from tourmarket.master.scheme import Moment
 from tourmarket.model.errors import InputError
@@ -25,9 +25,11 @@ def test_a_tour_accepts_the_customer_with_the_fewest_alternatives():
     # 3 and 4 propose to the one place beside stop 1. 3 is more efficient, but 4 has no choice.
     windows = [(0, 999), (10, 10), (10, 10), (0, 999), (20, 20)]
     instance, _ = started(in_plane([(10, 0), (-10, 0), (9, 0), (10, 10)], 2, count=2, windows=windows))
-    market = Market(instance, Tourplan.of([(0, [1]), (0, [2])], [3, 4], [0]), SETTINGS[0], 0, 0, Budget())
-    assert market.construct(2, 0)
-    assert [stops.tolist() for _, stops in market.export().tours()] == [[1, 4], [2, 3]]
+    negotiation = Negotiation(
+        instance, Tourplan.of([(0, [1]), (0, [2])], [3, 4], [0]), SETTINGS[0], 0, 0, Budget()
+    )
+    assert negotiation.construct(2, 0)
+    assert [stops.tolist() for _, stops in negotiation.export().tours()] == [[1, 4], [2, 3]]
 
 
 def test_every_step_keeps_every_constraint_and_never_loses():

@@ -5,11 +5,11 @@ import pytest
 
 from tests.model.random_problems import random_problem
 from tests.tabu.samples import generated, in_plane, started
-from tourmarket.kernel.appraisal import check_same_stock
-from tourmarket.kernel.layout import centres, layout
-from tourmarket.kernel.partitions import Cut, regions_of
-from tourmarket.kernel.taillard.arborescence import Arborescence, arborescence_of, weighted_tree
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.partition.arborescence import Arborescence, arborescence_of, weighted_tree
+from tourmarket.kernel.partition.cuts import Cut, regions_of
+from tourmarket.kernel.partition.layout import centres, layout
+from tourmarket.kernel.plan.appraisal import check_same_stock
+from tourmarket.kernel.plan.tourplan import Tourplan
 from tourmarket.master.schemes.regions import RegionParameters
 
 pytestmark = pytest.mark.filterwarnings("ignore::tourmarket.model.errors.InputWarning")

@@ -8,10 +8,10 @@ from tests.model.random_problems import random_problem
 from tests.simulation import simulate
 from tests.tabu.samples import generated, in_plane, started
 from tourmarket.formats.reading import read
-from tourmarket.kernel.appraisal import appraise, check_same_stock, tour_costs
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.taillard.tabu import TabuSearch
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.plan.appraisal import appraise, check_same_stock, tour_costs
+from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.kernel.search.tabu.tabu import TabuSearch
 from tourmarket.master.methods import prepare
 from tourmarket.master.scheme import Moment
 from tourmarket.master.schemes.answers import scored

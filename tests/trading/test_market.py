@@ -4,19 +4,19 @@ from itertools import pairwise
 import pytest
 
 from tests.trading.problems import FEATURES, problem_with
-from tourmarket.kernel.appraisal import appraise, check_same_stock, tour_costs
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.building.starts import construct
-from tourmarket.kernel.compile import compile_problem
-from tourmarket.kernel.convert import tourplan_of
-from tourmarket.kernel.trading.market import Market
+from tourmarket.kernel.compile.compiler import compile_problem
+from tourmarket.kernel.plan.appraisal import appraise, check_same_stock, tour_costs
+from tourmarket.kernel.plan.convert import tourplan_of
+from tourmarket.kernel.search.trading.search import SimulatedTrading
+from tourmarket.kernel.starts.choice import construct
 from tourmarket.master.schemes.trading import TradingRules
 
 
 def open_market(feature, **rules):
     instance = compile_problem(problem_with(feature))
     start = construct("cheapest", instance, tourplan_of(instance), 0, Budget())
-    return instance, start, Market(instance, start, TradingRules(**rules).rules_for(instance), 1)
+    return instance, start, SimulatedTrading(instance, start, TradingRules(**rules).rules_for(instance), 1)
 
 
 def value(instance, plan, penalty):

@@ -4,7 +4,7 @@ from itertools import product
 
 import pytest
 
-from tourmarket.kernel.trading.matching import best_matching
+from tourmarket.kernel.search.trading.matching import best_matching
 
 A, B, C, D = range(4)
 SELLS, BUYS = True, False

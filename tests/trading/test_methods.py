@@ -11,7 +11,7 @@ from tests.simulation import run_work, simulate
 from tests.trading.problems import FEATURES, problem_with
 from tourmarket.formats.generate import generate
 from tourmarket.formats.reading import parse
-from tourmarket.kernel.appraisal import appraise
+from tourmarket.kernel.plan.appraisal import appraise
 from tourmarket.master.methods import prepare
 from tourmarket.master.scheme import Moment
 from tourmarket.master.schemes import trading, trading_tours

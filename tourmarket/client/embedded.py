@@ -15,7 +15,7 @@ import zmq
 
 from tourmarket.client.interrupts import held_interrupts
 from tourmarket.client.request import FilePath, Initial, checked_plan, options_for, search_settings
-from tourmarket.kernel.convert import routes_of
+from tourmarket.kernel.plan.convert import routes_of
 from tourmarket.master import methods
 from tourmarket.master.job import Job, new_job
 from tourmarket.master.loop import Loop

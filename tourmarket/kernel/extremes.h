@@ -15,4 +15,12 @@ TM_EXTREME(tm_smaller, double, "minsd", <)
 TM_EXTREME(tm_larger_float, float, "maxss", >)
 TM_EXTREME(tm_smaller_float, float, "minss", <)
 
+static inline float tm_if_above(float a, float limit, float then, float otherwise)
+{
+    typedef float floats __attribute__((vector_size(16)));
+    typedef int ints __attribute__((vector_size(16)));
+    const ints above = (floats){a} > (floats){limit};
+    return ((floats)((above & (ints)(floats){then}) | (~above & (ints)(floats){otherwise})))[0];
+}
+
 #endif

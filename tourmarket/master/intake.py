@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from tourmarket.kernel.convert import routes_of
+from tourmarket.kernel.plan.convert import routes_of
 from tourmarket.master import methods
 from tourmarket.master.errands import Errands
 from tourmarket.master.job import Job, Snapshot, new_job

@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from tourmarket.kernel.tourplan import Score, Tourplan
+from tourmarket.kernel.plan.tourplan import Score, Tourplan
 from tourmarket.master.scheme import Moment, Scheme
 from tourmarket.model.options import Options, default_time_limit
 from tourmarket.model.problem import Problem

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
-from tourmarket.kernel.tourplan import Score, Tourplan
+from tourmarket.kernel.plan.tourplan import Score, Tourplan
 
 Payload = dict[str, Any]  # plain values, lists, dictionaries and NumPy arrays
 

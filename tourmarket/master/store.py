@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from tourmarket.kernel.tourplan import Score
+from tourmarket.kernel.plan.tourplan import Score
 from tourmarket.master.job import Snapshot
 from tourmarket.model.errors import InputError
 from tourmarket.proto import limits

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tourmarket.kernel.budget import StopFlag
-from tourmarket.kernel.instance import Instance
+from tourmarket.kernel.compile.instance import Instance
 
 Payload = dict[str, Any]
 

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from tourmarket.kernel.compile import compile_problem
-from tourmarket.kernel.instance import Instance
+from tourmarket.kernel.compile.compiler import compile_problem
+from tourmarket.kernel.compile.instance import Instance
 from tourmarket.model.problem import Problem
 from tourmarket.proto.codec import Bytes
 from tourmarket.proto.documents import load

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from tourmarket.kernel.appraisal import appraise, check_same_stock
-from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.tourplan import Score, Tourplan
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.plan.appraisal import appraise, check_same_stock
+from tourmarket.kernel.plan.tourplan import Score, Tourplan
 
 
 @dataclass(frozen=True)

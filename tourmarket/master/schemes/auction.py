@@ -6,10 +6,9 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from tourmarket.kernel.building.auction import MAX_TRIALS, NOISE, SETTINGS
-from tourmarket.kernel.features import refuse
-from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.kernel.search.auction.auction import MAX_TRIALS, NOISE, SETTINGS
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.answers import checked, counted
 from tourmarket.model.errors import InputError
@@ -110,5 +109,4 @@ class Auctions(Scheme):
 
 
 def build(instance: Instance, options: Options, parameters: Parameters, plan: Tourplan) -> Scheme:
-    refuse("auction", instance.features, {"prizes"})
     return Auctions(instance, options, parameters, plan)

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from tourmarket.kernel.edges.exchange import MOVES, NEIGHBOURS
-from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.kernel.search.exchange.exchange import MOVES, NEIGHBOURS
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.regions import RegionParameters, Regions, Turn
 from tourmarket.model.options import Options, choose, within

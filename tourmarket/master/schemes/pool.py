@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.pool.overlaps import checked_pool
-from tourmarket.kernel.pool.shift_rules import ShiftRules
-from tourmarket.kernel.tourplan import Score, Tourplan
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.covering.overlaps import checked_pool
+from tourmarket.kernel.plan.tourplan import Score, Tourplan
+from tourmarket.kernel.search.pool.shift_rules import ShiftRules
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.answers import Scored, checked, counted
 from tourmarket.model.options import Options, within

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Hashable
 
-from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.plan.tourplan import Tourplan
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.answers import checked
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.plan.tourplan import Tourplan
 from tourmarket.master.scheme import Payload, Scheme
 from tourmarket.master.schemes.regions import RegionParameters, Regions, Turn
 from tourmarket.model.options import Options, within

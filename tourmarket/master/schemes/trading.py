@@ -3,10 +3,11 @@
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.tourplan import Score, Tourplan
-from tourmarket.kernel.trading.floor import LEVEL_LIMIT, SEAT_LIMIT
-from tourmarket.kernel.trading.market import TABU_LIMIT
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.plan.tourplan import Score, Tourplan
+from tourmarket.kernel.rules.table import Rule
+from tourmarket.kernel.search.trading.decisions import LEVEL_LIMIT, SEAT_LIMIT
+from tourmarket.kernel.search.trading.search import TABU_LIMIT
 from tourmarket.master.scheme import Payload, Scheme
 from tourmarket.master.schemes.regions import RegionParameters, Regions, Turn
 from tourmarket.model.options import Options, within
@@ -48,14 +49,14 @@ class TradingRules:
 
     def rules_for(self, instance: Instance) -> dict[str, Any]:
         rules = {entry.name: getattr(self, entry.name) for entry in fields(TradingRules)}
-        return rules | {"three_opt": self.three_opt and "windows" not in instance.features}
+        return rules | {"three_opt": self.three_opt and Rule.WINDOWS not in instance.rules}
 
 
 def start_for(start: str, instance: Instance) -> str:
     """The start "paper" is I1 with windows and the sweep without."""
     if start != "paper":
         return start
-    return "i1" if "windows" in instance.features else "sweep"
+    return "i1" if Rule.WINDOWS in instance.rules else "sweep"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,14 +11,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tourmarket.kernel.appraisal import appraise
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.building.starts import STARTS
-from tourmarket.kernel.edges.exchange import polish
-from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.tourplan import Tourplan
-from tourmarket.kernel.trading.clearing import Clearing
-from tourmarket.kernel.trading.market import Market
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.plan.appraisal import appraise
+from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.kernel.search.exchange.exchange import polish
+from tourmarket.kernel.search.trading.clearing import Clearing
+from tourmarket.kernel.search.trading.search import SimulatedTrading
+from tourmarket.kernel.starts.choice import STARTS
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.answers import checked
 from tourmarket.master.schemes.starting import Starting
@@ -73,7 +73,7 @@ class Tours(Scheme):
     """The owner of a tour is the worker whose place in the list is its slot modulo the number of workers."""
 
     _plan: Tourplan
-    _market: Market
+    _market: SimulatedTrading
     _clearing: Clearing
     _versions: Ints
     _told: Ints  # per slot, the version that its owner has once it has followed its orders
@@ -149,7 +149,7 @@ class Tours(Scheme):
     def _begin(self, answer: Payload, moment: Moment) -> None:
         start = checked(self.instance, self._plan, answer["plan"])
         rules = self.parameters.rules_for(self.instance)
-        self._market = Market(self.instance, start.plan, rules, self.options.seed)
+        self._market = SimulatedTrading(self.instance, start.plan, rules, self.options.seed)
         self._plan, self._clearing = start.plan, Clearing(self._market)
         self._versions = self._clearing.versions()
         self._began = self._last_answer = moment.now

@@ -1,6 +1,6 @@
 """Runs steps of the auction under one parameter setting."""
 
-from tourmarket.kernel.building.auction import Auction
+from tourmarket.kernel.search.auction.auction import Auction
 from tourmarket.worker.context import Context, Payload
 from tourmarket.worker.searches.region import answer, region_and_budget
 

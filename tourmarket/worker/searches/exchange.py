@@ -1,6 +1,6 @@
 """Takes a region to a local optimum of the edge exchanges."""
 
-from tourmarket.kernel.edges.exchange import descend
+from tourmarket.kernel.search.exchange.exchange import descend
 from tourmarket.worker.context import Context, Payload
 from tourmarket.worker.searches.region import answer, region_and_budget
 

@@ -2,26 +2,28 @@
 
 import time
 
-from tourmarket.kernel.tourplan import Tourplan
-from tourmarket.kernel.trading.clearing import Desk
+from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.kernel.search.trading.clearing import TourBidder
 from tourmarket.worker.context import Context, Payload
 
 
 def run(context: Context, payload: Payload) -> Payload:
     began, memory = time.perf_counter(), context.memory
     if payload["plan"] is not None:
-        memory["desk"] = Desk(context.instance, Tourplan.from_wire(payload["plan"]), payload["sell_share"])
+        memory["bidder"] = TourBidder(
+            context.instance, Tourplan.from_wire(payload["plan"]), payload["sell_share"]
+        )
         memory["rounds"] = {}
-    desk, rounds, number = memory["desk"], memory["rounds"], payload["round"]
+    bidder, rounds, number = memory["bidder"], memory["rounds"], payload["round"]
     for settled, sheet, slot, level in payload["keep"]:
         offers, penalty = rounds[settled]
-        desk.keep(offers, penalty, sheet, slot, level)
+        bidder.keep(offers, penalty, sheet, slot, level)
     for slot, stops in payload["tours"]:
-        desk.place(slot, stops)
+        bidder.place(slot, stops)
     for closed in rounds.keys() - set(payload["open"]):
         del rounds[closed]
     known = [payload["selling"], *rounds.get(number, ())[:1]]
     terms = (payload[name] for name in ("levels", "penalty", "horizon", "seed"))
-    offers = desk.bid(payload["circles"], known, *terms)
+    offers = bidder.bid(payload["circles"], known, *terms)
     rounds[number] = offers, payload["penalty"]
     return {"offers": offers, "seconds": time.perf_counter() - began}

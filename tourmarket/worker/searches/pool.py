@@ -5,18 +5,18 @@ from itertools import product
 
 import numpy as np
 
-from tourmarket.kernel.appraisal import appraise
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.building.completion import complete
-from tourmarket.kernel.building.constructions import Criteria, i1, parallel
-from tourmarket.kernel.building.savings import savings
-from tourmarket.kernel.edges.exchange import polish
-from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.pool.overlaps import checked_pool
-from tourmarket.kernel.pool.recombination import recombine
-from tourmarket.kernel.pool.shift_rules import ShiftRules
-from tourmarket.kernel.pool.shifts import ShiftSearch
-from tourmarket.kernel.tourplan import Tourplan, ints
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.covering.overlaps import checked_pool
+from tourmarket.kernel.covering.recombination import recombine
+from tourmarket.kernel.plan.appraisal import appraise
+from tourmarket.kernel.plan.tourplan import Tourplan, ints
+from tourmarket.kernel.search.exchange.exchange import polish
+from tourmarket.kernel.search.pool.shift_rules import ShiftRules
+from tourmarket.kernel.search.pool.shifts import ShiftSearch
+from tourmarket.kernel.starts.completion import complete
+from tourmarket.kernel.starts.constructions import Criteria, i1, parallel
+from tourmarket.kernel.starts.savings import savings
 from tourmarket.worker.context import Context, Payload
 
 _COVERING_EFFORT = 10_000_000

@@ -1,8 +1,8 @@
 """Looks for a better plan among pooled tours."""
 
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.pool.recombination import recombine
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.covering.recombination import recombine
+from tourmarket.kernel.plan.tourplan import Tourplan
 from tourmarket.worker.context import Context, Payload
 
 

@@ -1,8 +1,8 @@
 """What the searches of the regions scheme share: reading a task and wording its answer."""
 
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.edges.exchange import descend
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.kernel.search.exchange.exchange import descend
 from tourmarket.worker.context import Context, Payload
 
 _POLISH_SHARE = 0.1  # of a task's time

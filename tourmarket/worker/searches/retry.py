@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tourmarket.kernel.appraisal import appraise
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.strings.shaking import with_a_tour_less
-from tourmarket.kernel.tourplan import ints
+from tourmarket.kernel.plan.appraisal import appraise
+from tourmarket.kernel.plan.tourplan import ints
+from tourmarket.kernel.search.strings.shaking import with_a_tour_less
 from tourmarket.worker.context import Context, Payload
 from tourmarket.worker.searches.region import answer, region_and_budget
 from tourmarket.worker.searches.strings import annealed

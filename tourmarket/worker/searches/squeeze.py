@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tourmarket.kernel.strings.catalogue import catalogue_of
-from tourmarket.kernel.strings.search import StringTrading
+from tourmarket.kernel.compile.catalogue import catalogue_of
+from tourmarket.kernel.search.strings.search import StringTrading
 from tourmarket.worker.context import Context, Payload
 from tourmarket.worker.searches.region import region_and_budget
 

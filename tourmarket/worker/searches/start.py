@@ -1,8 +1,8 @@
 """Builds a first plan."""
 
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.building.starts import construct
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.kernel.starts.choice import construct
 from tourmarket.worker.context import Context, Payload
 
 

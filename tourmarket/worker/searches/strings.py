@@ -1,12 +1,12 @@
 """Anneals a region by string trading."""
 
 from tourmarket.kernel.budget import Budget
-from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.strings.catalogue import catalogue_of
-from tourmarket.kernel.strings.cycles import match_strings
-from tourmarket.kernel.strings.search import StringTrading
-from tourmarket.kernel.strings.shaking import shaken
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.compile.catalogue import catalogue_of
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.kernel.search.strings.cycles import match_strings
+from tourmarket.kernel.search.strings.search import StringTrading
+from tourmarket.kernel.search.strings.shaking import shaken
 from tourmarket.worker.context import Context, Payload
 from tourmarket.worker.searches.region import answer, region_and_budget
 

@@ -1,6 +1,6 @@
 """Taillard's tabu search on one region."""
 
-from tourmarket.kernel.taillard.tabu import TabuSearch
+from tourmarket.kernel.search.tabu.tabu import TabuSearch
 from tourmarket.worker.context import Context, Payload
 from tourmarket.worker.searches.region import answer, region_and_budget
 

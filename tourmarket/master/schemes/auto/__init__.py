@@ -4,8 +4,8 @@ import math
 from collections.abc import Hashable
 from dataclasses import replace
 
-from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.plan.tourplan import Tourplan
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.answers import scored
 from tourmarket.master.schemes.auto.course import Course

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.compile.customers import has_tight_windows
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.plan.tourplan import Tourplan
 from tourmarket.master.scheme import Moment, Payload
 from tourmarket.master.schemes.answers import Scored
 from tourmarket.master.schemes.auto.parameters import Parameters
@@ -32,7 +33,7 @@ class Annealing(Regions):
         plan = start.plan
         tour_stops = len(plan.nodes) / max(len(plan.sizes), 1)
         # Longer tours, and windows, take more heat to rearrange.
-        heat = math.sqrt(min(tour_stops, 100) / 10) * (3 if instance.timed else 1)
+        heat = math.sqrt(min(tour_stops, 100) / 10) * (3 if has_tight_windows(instance) else 1)
         self._hot = max(parameters.hot * heat, parameters.cold)
         sticky = instance.vehicle_price or not plan.spare.any() or len(instance.kinds) > 1
         self._shake = parameters.shake if sticky else 0

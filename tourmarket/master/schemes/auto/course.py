@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.plan.tourplan import Tourplan
 from tourmarket.master.scheme import Moment, Scheme
 from tourmarket.master.schemes.answers import Scored
 from tourmarket.master.schemes.auto.annealing import Annealing

@@ -1,8 +1,9 @@
 """The stage that reorders long tours, in which rounds of string trading are slow."""
 
-from tourmarket.kernel.edges.kicks import only_length_counts
-from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.kernel.rules.table import Rule
+from tourmarket.kernel.search.exchange.kicks import only_length_counts
 from tourmarket.master.scheme import Moment, Payload
 from tourmarket.master.schemes.answers import Scored
 from tourmarket.master.schemes.auto.pace import KICKS_PER_SECOND
@@ -17,7 +18,8 @@ _KICKS_FOR_FULL_HEAT = 30  # per stop; with fewer, the harm that heat does is no
 def share_of_kicks(instance: Instance, plan: Tourplan, parameters: Parameters) -> float:
     if len(plan.nodes) < parameters.long_tour * max(len(plan.sizes), 1) or not only_length_counts(instance):
         return 0
-    trades = len(plan.sizes) > 1 or len(plan.absent) or instance.features - {"open routes"}
+    trades = len(plan.sizes) > 1 or len(plan.absent) or len(instance.kinds) > 1
+    trades = trades or instance.rules - {Rule.OPEN_ROUTES}
     return _SHARE if trades else _SHARE_IF_ALONE
 
 

@@ -1,12 +1,14 @@
 """Nominal speeds, by which the stages are sized. A measured speed would make counted runs differ."""
 
-from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.strings.catalogue import catalogue_of
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.rules.table import Check, Rule, check_for
 
-ROUNDS_PER_SECOND = 400_000  # on strips
+ROUNDS_PER_SECOND = 400_000  # where the sieve's word is final
 KICKS_PER_SECOND = 25_000
-_RICH_SLOWDOWN = 4
+_SLOWDOWN = {Check.SIEVE: 1, Check.TRIAL: 1.5, Check.WALK: 4}
+_SLOWDOWN_BY_PAIRS = 4
 
 
 def rounds_per_second(instance: Instance) -> float:
-    return ROUNDS_PER_SECOND / (_RICH_SLOWDOWN if catalogue_of(instance).flavour == "rich" else 1)
+    paired = instance.rules & {Rule.SHIPMENTS, Rule.PRECEDENCE, Rule.RELOADS}
+    return ROUNDS_PER_SECOND / (_SLOWDOWN_BY_PAIRS if paired else _SLOWDOWN[check_for(instance.rules)])

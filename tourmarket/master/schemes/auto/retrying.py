@@ -3,7 +3,7 @@
 One long run has to take its lucky and its unlucky parts together. Here each part is chosen on its own.
 """
 
-from tourmarket.kernel.tourplan import Tourplan
+from tourmarket.kernel.plan.tourplan import Tourplan
 from tourmarket.master.scheme import Payload
 from tourmarket.master.schemes.auto.annealing import Annealing
 from tourmarket.master.schemes.auto.pace import rounds_per_second

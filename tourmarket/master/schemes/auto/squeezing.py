@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tourmarket.kernel.bounds import fewest_vehicles, hopeless_weight
-from tourmarket.kernel.instance import Instance
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.plan.bounds import fewest_vehicles, hopeless_weight
 from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.answers import Scored, checked, counted
 from tourmarket.master.schemes.auto.parameters import Parameters

@@ -1,1 +1,0 @@
-"""Constructions of a first plan, the auction of Antes and Derigs among them."""

@@ -1,4 +1,0 @@
-from tourmarket.kernel.instance import Instance
-from tourmarket.kernel.tourplan import Tourplan
-
-def savings(instance: Instance, plan: Tourplan, kind: int = 0, shape: float = 1) -> Tourplan: ...

@@ -1,0 +1,1 @@
+"""From a problem to the tables and structs that the searches read."""

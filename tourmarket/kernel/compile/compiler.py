@@ -1,0 +1,66 @@
+"""Turns a Problem and an objective into the kernel's Instance."""
+
+import math
+
+import numpy as np
+
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.compile.items import bundle
+from tourmarket.kernel.compile.kinds import kinds_of
+from tourmarket.kernel.compile.tables import Tables
+from tourmarket.kernel.rules.table import rules_of
+from tourmarket.model.arrays import Floats
+from tourmarket.model.problem import Problem
+from tourmarket.model.travel import tsplib_radians
+
+_NODE = np.dtype(
+    [(name, np.float64) for name in ("x", "y", "z", "opens", "closes", "toll", "weight", "prize")]
+    + [(name, np.int32) for name in ("place", "role", "item", "shape")]
+)
+
+
+def _points(problem: Problem) -> Floats | None:
+    if problem.profiles:
+        return None
+    if problem.metric == "great-circle":
+        east, north = np.radians(problem.coordinates).T
+        return np.column_stack((np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)))
+    points = tsplib_radians(problem.coordinates) if problem.metric == "geo" else problem.coordinates
+    return np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
+
+
+def _origin(problem: Problem) -> float:
+    """The first deadline: times near it matter, whatever clock the user counts by."""
+    closes = min(problem.windows[..., 1].min(), *(vehicle.window[1] for vehicle in problem.vehicles))
+    return math.floor(closes) if math.isfinite(closes) else 0.0
+
+
+def _loads(problem: Problem) -> tuple[Floats, Floats, Floats]:
+    delivery, returned = (np.pad(table, ((0, 1), (0, 0))) for table in (problem.demands, problem.pickups))
+    pickup = returned.copy()
+    for source, target, amount in problem.shipments:
+        pickup[source] += amount
+        pickup[target] -= amount
+    return delivery, pickup, returned
+
+
+def compile_problem(problem: Problem, objective: str = "cost") -> Instance:
+    items, origin, points = bundle(problem), _origin(problem), _points(problem)
+    kinds = kinds_of(problem, objective, items.owed)
+    for kind, rules in zip(kinds, rules_of(problem, kinds), strict=True):
+        kind.rules = rules
+    windows = np.pad(problem.windows - origin, ((0, 1), (0, 0), (0, 0)))
+    windows[-1] = (-math.inf, math.inf)
+    late_cost = np.append(problem.late_costs, 0)
+    nodes = np.zeros(problem.size + 1, _NODE)
+    if points is not None:
+        nodes["x"][:-1], nodes["y"][:-1], nodes["z"][:-1] = points.T
+    nodes["opens"], nodes["closes"] = windows[:, 0, 0], np.where(late_cost > 0, math.inf, windows[:, -1, 1])
+    nodes["place"] = np.append(problem.locations, -1)
+    nodes["role"][problem.stops] = 1
+    nodes["role"][list(problem.backhauls)] = 2
+    for name in ("toll", "weight", "prize", "item", "shape"):
+        nodes[name] = getattr(items, name)
+    release = np.append(np.where(problem.release > 0, problem.release - origin, -math.inf), -math.inf)
+    tables = Tables(nodes, points, *_loads(problem), windows, late_cost, release, origin, items)
+    return Instance(problem, objective, kinds, tables)

@@ -1,0 +1,1 @@
+# This module serves only compiled code; see legs.pxd.

@@ -1,0 +1,1 @@
+"""Set covering over a pool of tours."""

@@ -1,0 +1,9 @@
+from typing import Any
+
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.model.arrays import Floats
+
+def checked_pool(instance: Instance, arrays: Any) -> Tourplan: ...
+def pool_costs(instance: Instance, arrays: Tourplan) -> Floats: ...
+def without_overlaps(instance: Instance, arrays: Tourplan) -> list[tuple[int, list[int]]]: ...

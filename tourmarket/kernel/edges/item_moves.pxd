@@ -1,4 +1,0 @@
-from tourmarket.kernel.edges.descent cimport Descent
-
-
-cdef bint move_item(Descent* descent, int item) noexcept nogil

@@ -1,4 +1,0 @@
-from tourmarket.kernel.edges.descent cimport Descent
-
-
-cdef bint transfer_from(Descent* descent, int slot, int first) noexcept nogil

@@ -1,0 +1,1 @@
+"""Tours and plans: how they are stored, priced, checked and compared."""

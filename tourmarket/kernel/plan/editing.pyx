@@ -1,0 +1,89 @@
+"""The parts of editing a strip that are too long to inline."""
+
+from libc.math cimport INFINITY
+from libc.string cimport memcpy, memset
+
+from tourmarket.kernel.compile.data cimport SLACK, Data, Kind, may_serve
+from tourmarket.kernel.extremes cimport larger
+from tourmarket.kernel.plan.strip cimport Tariff, Totals, has_no_stops, kind_of, room_in, span
+from tourmarket.kernel.plan.tour cimport path_value
+from tourmarket.kernel.rules.backhauls cimport keeps_backhauls_last
+from tourmarket.kernel.rules.clock cimport keep_times, set_ends
+from tourmarket.kernel.rules.segment cimport SUMMED_LOADS
+from tourmarket.kernel.rules.walk cimport may_reload
+
+
+cdef void clear_totals(const StripContext* context, Strip* strip) noexcept nogil:
+    cdef double surcharge = strip.total.surcharge
+    memset(&strip.total, 0, sizeof(Totals))
+    strip.total.surcharge, strip.total.first_backhaul = surcharge, 1
+    if context.clocked:
+        set_ends(context, strip)
+
+
+cdef bint rebuild(const StripContext* context, Strip* strip, int kind) noexcept nogil:
+    cdef const Data* data = context.data
+    cdef bint allowed = True
+    cdef int at, node
+    strip.kind, strip.tariff = kind, context.tariffs + kind
+    strip.clean_head = strip.clean_tail = 1
+    clear_totals(context, strip)
+    set_node(context, strip, 0, data.kinds[kind].start)
+    set_node(context, strip, strip.size - 1, data.kinds[kind].end)
+    for at in range(1, strip.size):
+        node = strip.node[at]
+        add_leg(strip, at - 1, span(context, strip.tariff, strip.node[at - 1], node))
+        if at < strip.size - 1:
+            set_node(context, strip, at, node)
+            count_stop(context, strip, node, 1)
+            if context.tolled:
+                allowed &= may_serve(data.kinds + kind, node) if data.nodes[node].role else (
+                    may_reload(data.kinds + kind, node, strip.total.reloads)
+                )
+    return allowed
+
+
+cdef double exact_cost(const StripContext* context, const Strip* strip) noexcept nogil:
+    cdef const Data* data = context.data
+    cdef Kind roomier
+    if room_in(strip) >= 0:
+        return path_value(data, kind_of(strip.tariff), strip.node, strip.size, INFINITY)
+    roomier = kind_of(strip.tariff)[0]
+    memcpy(context.loads, roomier.capacity, max(data.dimensions, <int>SUMMED_LOADS) * sizeof(double))
+    context.loads[0], roomier.capacity = strip.total.load + SLACK, context.loads
+    return path_value(data, &roomier, strip.node, strip.size, INFINITY)
+
+
+cdef inline bint keeps_caps(const Strip* strip) noexcept nogil:
+    cdef const Tariff* tariff = strip.tariff
+    cdef double travel = strip.total.drive * tariff.pace
+    return (
+        (strip.total.length <= tariff.max_length) & (travel <= tariff.max_travel)
+        & (larger(travel + strip.total.work, strip.total.duration) <= tariff.max_duration)
+    )
+
+
+cdef bint reckon_rules(const StripContext* context, Strip* strip) noexcept nogil:
+    cdef const Tariff* tariff = strip.tariff
+    cdef Totals* total = &strip.total
+    cdef double exact
+    if has_no_stops(strip):  # an unused vehicle does not even drive from its start to its end
+        clear_totals(context, strip)
+        strip.gap[0] = strip.drive[0] = 0
+    else:
+        total.cost = sum_of_prices(strip)
+        if not total.cost < INFINITY or (context.backhauls and not keeps_backhauls_last(context.data, strip)):
+            return False
+        if (context.clocked and not keep_times(context, strip)) or not keeps_caps(strip):
+            return False
+        total.cost += total.lateness + tariff.task_cost * total.setups
+        if tariff.durations:
+            total.cost += <double>tariff.duration_cost * total.duration
+            total.cost += tariff.completion_cost * larger(<double>total.end - tariff.opens, strip.tail[0] + tariff.resting)
+        if tariff.walked:
+            exact = exact_cost(context, strip)
+            total.hidden, total.cost = exact - total.cost, exact
+            if exact == INFINITY:
+                return False
+    strip.clean_head = strip.clean_tail = strip.size
+    return True

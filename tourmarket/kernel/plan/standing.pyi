@@ -1,0 +1,3 @@
+from tourmarket.kernel.plan.tourplan import Score
+
+def score_beats(one: Score, other: Score) -> bool: ...

@@ -1,0 +1,115 @@
+/* A tour as columns of floats for the vector loops of lanes.h, and what those loops know of stops and vehicles.
+   Floats only propose: every limit here has a margin for their error, so that no feasible place is hidden. */
+#ifndef TOURMARKET_STRIP_H
+#define TOURMARKET_STRIP_H
+
+#define TM_PADDING 32     /* cells that the loops may touch beyond the end of each column */
+#define TM_MOST_BREAKS 3  /* a kind with more has the others checked by the walk */
+#define TM_MOST_AMOUNTS 8 /* likewise, further loads are checked along the tour */
+#define TM_NEVER 1e30f    /* no deadline; finite, so that an infinite time misses it */
+
+/* Where legs come from. */
+enum { TM_PLANE, TM_SPHERE, TM_TABLE };
+
+typedef struct {
+    int source;
+    int wide;                /* on the sphere: some arc may be too long for the short formula */
+    float scale, half, unit; /* a length becomes trunc(length * scale + half) * unit; scale 0 keeps it */
+} Geometry;
+
+/* The legs between a table's row and one of its columns. `into` is -0 for no length, and +0 until it is known. */
+typedef struct {
+    float into, out, drive_into, drive_out;
+} Cell;
+
+/* When work may begin: from `opens` to `closes`, but not within a gap. */
+typedef struct {
+    float opens, closes;
+    float gap_from, gap_to; /* the first gap; TM_NEVER for none */
+    int more, more_count;   /* the others, as pairs in Tariff.gaps */
+} Hours;
+
+typedef struct {
+    float x, y, z; /* NaN for the open end of a route */
+    int column;    /* and row, in the tables of legs */
+    float work;    /* without the setup that a neighbour at the same place may spare */
+    float solo;    /* about what the cheapest tour for it alone costs */
+    double demand; /* in the first dimension */
+    Hours hours;
+    float due, late_cost; /* the last close, soft or not, and the price of passing it */
+} Customer;
+
+typedef struct {
+    Hours hours;
+    float duration;
+    float remaining; /* its own and that of those after it */
+} Pause;
+
+/* One kind of vehicle. A leg has a length, which `rate` prices, and a drive, which `pace` turns into time. */
+typedef struct Tariff {
+    const Customer *customers;
+    float rate, drive_rate, pace;
+    Cell *cells;
+    long width; /* of a row of cells; 0 where legs are measured every time */
+    void (*look_up)(const struct Tariff *tariff, int stop, const int *nodes, int count, Cell *found);
+    const void *data, *kind;
+    double fixed, task_cost, capacity;
+    int simple;       /* nothing but single windows needs working out after an edit */
+    int tried;        /* the sieve gives only a bound */
+    int walked;       /* so does the strip */
+    int checked;      /* floats might let a broken rule through, so an accepted tour is judged exactly */
+    int moving_loads; /* the load is not always largest at the start */
+    int durations;    /* waiting adds to a duration that has a cap or a price */
+    int soft, releases;
+    int jumpy; /* a gap or a break lets a small delay grow into a large one */
+    int loose; /* a further stop may let the tour start later */
+    int break_count;
+    Pause breaks[TM_MOST_BREAKS + 1]; /* after the last, one of no duration */
+    float resting;                    /* in all breaks */
+    float opens, start_closes, end_opens, closes;
+    float duration_cost, completion_cost, least_late_cost;
+    double max_length, max_travel, max_duration;
+    double limits[TM_MOST_AMOUNTS];
+    const float *gaps;
+    const float *relief; /* per node, the longest setup that it may spare another; NULL for none */
+} Tariff;
+
+typedef struct {
+    double cost; /* 0 when empty */
+    double load, surcharge;
+    double length, drive, work, tolls;
+    float end, start, duration; /* the earliest end, the latest start, and at most the least duration */
+    float completion;           /* from the opening to the end; exact even if the opening lies ages before the origin */
+    float setups, lateness;     /* the time of the one, the cost of the other */
+    float held;                 /* the longest that a trip waits for a release */
+    float hidden;               /* the part of the cost that only the walk sees */
+    int reloads, last_linehaul, first_backhaul;
+    double amounts[TM_MOST_AMOUNTS]; /* further loads and counts, whose sums have limits */
+} Totals;
+
+/* Position 0 is the start and size - 1 the end; gap i lies between positions i and i + 1. All columns that the
+   problem needs lie `stride` cells apart, from `node` on. A zeroed Strip owns nothing. */
+typedef struct {
+    const Tariff *tariff;
+    int size;
+    float toll; /* set for each offer, like `first` to `relief`: what any place costs on top of its detour */
+    int *node;
+    float *x, *y, *gap; /* `gap` is the length of the leg to the next node */
+    float *depart;      /* the earliest; one column for each number of breaks taken */
+    float *latest;      /* start of work; one column for each number of breaks still to take */
+    int *column;
+    float *drive; /* of the leg to the next node; the same column as `gap` where the two never differ */
+    Totals total;
+    float *z;
+    float *tail;     /* work and travel from here to the end */
+    float *punctual; /* the latest start of work that makes nobody later than need be */
+    float *bid;      /* scratch: the sieve's bound for each gap */
+    int first, last; /* the gaps that are on offer */
+    float spare_length, spare_travel, relief;
+    int loose;  /* waiting and lateness may fall even where the stop takes more time */
+    int vetted; /* the bids already respect the loads along the tour */
+    int kind, stride;
+    int clean_head, clean_tail; /* positions at either end that no edit has touched since the last `reckon` */
+} Strip;
+
+#endif

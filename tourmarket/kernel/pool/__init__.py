@@ -1,1 +1,0 @@
-"""Shift sequences and set covering (Schulze and Fahle)."""

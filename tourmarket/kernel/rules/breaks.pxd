@@ -1,0 +1,63 @@
+"""Opening hours and breaks in strips. sieves.h does the same for a vector of gaps.
+
+A strip keeps a time for each number of breaks taken, so a break is never tied to a place in the tour.
+"""
+
+from tourmarket.kernel.extremes cimport if_above, larger_float, smaller_float
+from tourmarket.kernel.plan.strip cimport Hours, Pause, Tariff
+
+
+cdef inline float first_moment(const Tariff* tariff, const Hours* hours, float time) noexcept nogil:
+    """From `time` on and outside the gaps. It may be after the close."""
+    cdef int gap
+    time = larger_float(time, hours.opens)
+    time = if_above(time, hours.gap_from, larger_float(time, hours.gap_to), time)
+    for gap in range(hours.more, hours.more + hours.more_count):
+        if time > tariff.gaps[2 * gap]:
+            time = larger_float(time, tariff.gaps[2 * gap + 1])
+    return time
+
+
+cdef inline float last_moment(const Tariff* tariff, const Hours* hours, float time) noexcept nogil:
+    """Up to `time` and outside the gaps. It may be before the opening."""
+    cdef int gap
+    time = smaller_float(time, hours.closes)
+    for gap in range(hours.more + hours.more_count - 1, hours.more - 1, -1):
+        if time < tariff.gaps[2 * gap + 1]:
+            time = smaller_float(time, tariff.gaps[2 * gap])
+    return if_above(hours.gap_to, time, smaller_float(time, hours.gap_from), time)
+
+
+cdef inline void drive_on(const Tariff* tariff, float* times, float travel, int breaks) noexcept nogil:
+    """From departures to arrivals, by breaks taken. The wait for a break is spent driving."""
+    cdef const Pause* pause
+    cdef float free, arrival
+    cdef int taken, following
+    for taken in range(breaks, -1, -1):
+        free = times[taken]
+        times[taken] = arrival = free + travel
+        for following in range(taken, breaks):
+            pause = tariff.breaks + following
+            if free > pause.hours.closes:
+                break
+            free = first_moment(tariff, &pause.hours, free)
+            arrival = larger_float(arrival, free) + pause.duration
+            free += pause.duration
+            times[following + 1] = smaller_float(times[following + 1], arrival)
+
+
+cdef inline void drive_back(const Tariff* tariff, float* times, float travel, int breaks) noexcept nogil:
+    """From latest arrivals to latest departures, by breaks still to take."""
+    cdef const Pause* pause
+    cdef float free, departure
+    cdef int left, more
+    for left in range(breaks, -1, -1):
+        free = times[left]
+        times[left] = departure = free - travel
+        for more in range(left + 1, breaks + 1):
+            pause = tariff.breaks + (breaks - more)
+            if free - pause.duration < pause.hours.opens:
+                break
+            free = last_moment(tariff, &pause.hours, free - pause.duration)
+            departure = smaller_float(departure - pause.duration, free)
+            times[more] = larger_float(times[more], departure)

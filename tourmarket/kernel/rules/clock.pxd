@@ -1,0 +1,231 @@
+"""The times of a strip: windows, lateness, releases, setups and duration.
+
+After an edit, departures are worked out forwards and latest starts backwards, each only as far as they change.
+"""
+
+from libc.math cimport INFINITY
+
+from tourmarket.kernel.compile.data cimport Data
+from tourmarket.kernel.extremes cimport larger_float, smaller_float
+from tourmarket.kernel.plan.strip cimport (
+    MOST_BREAKS, NEVER, Customer, Hours, Strip, StripContext, Tariff, Totals, kind_of,
+)
+from tourmarket.kernel.rules.breaks cimport drive_back, drive_on, first_moment, last_moment
+
+ctypedef struct Needs:  # constant at each call, so that the compiler leaves out what a kind lacks
+    int breaks
+    bint gaps
+    bint extras  # lateness, releases or setups, each of which an edit may change anywhere in the tour
+
+
+cdef inline void set_ends(const StripContext* context, Strip* strip) noexcept nogil:
+    """The times at the start and the end, as they are in an empty tour."""
+    cdef const Tariff* tariff = strip.tariff
+    cdef int last = strip.size - 1, breaks
+    for breaks in range(context.layout.states):
+        strip.depart[breaks * strip.stride] = INFINITY if breaks else tariff.opens
+        strip.latest[breaks * strip.stride + last] = -INFINITY if breaks else tariff.closes
+    if context.layout.tail:
+        strip.tail[0] = strip.tail[last] = 0
+    if context.layout.punctual:
+        strip.punctual[last] = tariff.closes
+    strip.total.end, strip.total.start = tariff.end_opens, tariff.start_closes
+    strip.total.duration = strip.total.lateness = strip.total.setups = strip.total.held = 0
+
+
+cdef inline bint keep_windows(Strip* strip) noexcept nogil:
+    """For single windows and nothing else. Whether the tour is on time."""
+    cdef const Customer* customers = strip.tariff.customers
+    cdef const Customer* customer
+    cdef const int* nodes = strip.node
+    cdef const float* drive = strip.drive
+    cdef int first = strip.clean_head, last = strip.size - 1 - strip.clean_tail, at
+    cdef float* times = strip.depart
+    cdef float time = times[first - 1], pace = strip.tariff.pace, late = 0
+    for at in range(first, strip.size - 1):
+        customer = customers + nodes[at]
+        time = larger_float(time + drive[at - 1] * pace, customer.hours.opens)
+        late = larger_float(time - customer.hours.closes, late)
+        time += customer.work
+        if time == times[at] and at > last:
+            break
+        times[at] = time
+    else:
+        late = larger_float(time + drive[strip.size - 2] * pace - strip.tariff.closes, late)
+    times = strip.latest
+    time = times[last + 1]
+    for at in range(last, 0, -1):
+        customer = customers + nodes[at]
+        time = smaller_float(time - (drive[at] * pace + customer.work), customer.hours.closes)
+        if time == times[at] and at < first:
+            break
+        times[at] = time
+    return late <= 0
+
+
+cdef inline float setup_at(const Data* data, const Strip* strip, int at) noexcept nogil:
+    if not strip.tariff.relief or data.nodes[strip.node[at]].place == data.nodes[strip.node[at - 1]].place:
+        return 0
+    return kind_of(strip.tariff).setup[strip.node[at]]
+
+
+cdef inline void find_releases(const StripContext* context, const Strip* strip) noexcept nogil:
+    """Per position, the release of the trip that leaves there."""
+    cdef const Data* data = context.data
+    cdef float ready = -NEVER
+    cdef int at
+    cdef bint is_stop
+    for at in range(strip.size - 2, -1, -1):
+        is_stop = data.nodes[strip.node[at]].role != 0
+        context.scratch[at] = -NEVER if is_stop else ready
+        ready = larger_float(ready, data.release[strip.node[at]] - context.origin) if is_stop else -NEVER
+
+
+cdef inline bint forwards(const StripContext* context, Strip* strip, Needs needs) noexcept nogil:
+    """Departures, the end, lateness and setups. Whether the tour is on time."""
+    cdef const Tariff* tariff = strip.tariff
+    cdef const Customer* customer
+    cdef float times[MOST_BREAKS + 1]
+    cdef int first = strip.clean_head, last = strip.size - 1 - strip.clean_tail, at, taken
+    cdef float work, begin, opens, setup, lateness = 0, setups = 0, held = 0, late = 0
+    cdef bint same, releases = needs.extras and tariff.releases
+    if releases:
+        strip.depart[0] = larger_float(tariff.opens, context.scratch[0])
+        held, late = strip.depart[0] - tariff.opens, strip.depart[0] - tariff.start_closes
+    for taken in range(needs.breaks + 1):
+        times[taken] = strip.depart[taken * strip.stride + first - 1]
+    for at in range(first, strip.size - 1):
+        customer = tariff.customers + strip.node[at]
+        work, opens, same = customer.work, customer.hours.opens, not needs.extras and at > last
+        drive_on(tariff, times, strip.drive[at - 1] * tariff.pace, needs.breaks)
+        if releases:
+            held = larger_float(context.scratch[at] - times[0], held)
+            opens = larger_float(opens, context.scratch[at])
+        if needs.extras:
+            setup = setup_at(context.data, strip, at)
+            work, setups = work + setup, setups + setup
+        for taken in range(needs.breaks + 1):
+            begin = larger_float(times[taken], opens)
+            if needs.gaps:
+                begin = first_moment(tariff, &customer.hours, begin)
+            if not taken:
+                late = larger_float(begin - customer.hours.closes, late)
+                if needs.extras:
+                    lateness += larger_float(begin - customer.due, 0) * customer.late_cost
+            elif begin > customer.hours.closes:
+                begin = INFINITY
+            times[taken] = begin + work
+            same &= times[taken] == strip.depart[taken * strip.stride + at]
+            strip.depart[taken * strip.stride + at] = times[taken]
+        if same:
+            return late <= 0
+    drive_on(tariff, times, strip.drive[strip.size - 2] * tariff.pace, needs.breaks)
+    strip.total.end = larger_float(times[needs.breaks], tariff.end_opens)
+    strip.total.lateness, strip.total.setups, strip.total.held = lateness, setups, held
+    return late <= 0 and times[needs.breaks] <= tariff.closes
+
+
+cdef inline float latest_begin(
+    const Tariff* tariff, const Hours* hours, float time, float opens, Needs needs
+) noexcept nogil:
+    time = last_moment(tariff, hours, time) if needs.gaps else smaller_float(time, hours.closes)
+    return -INFINITY if needs.breaks and time < opens else time
+
+
+cdef inline void backwards(const StripContext* context, Strip* strip, Needs needs) noexcept nogil:
+    """Latest starts. The column allows for a stop's setup being spared, as a new stop before it may do."""
+    cdef const Tariff* tariff = strip.tariff
+    cdef const Customer* customer
+    cdef float times[MOST_BREAKS + 1]
+    cdef int first = strip.clean_head, last = strip.size - 1 - strip.clean_tail, at, left
+    cdef float setup = 0, begin, opens
+    cdef bint same
+    for left in range(needs.breaks + 1):
+        times[left] = strip.latest[left * strip.stride + last + 1]
+    for at in range(last, 0, -1):
+        customer = tariff.customers + strip.node[at]
+        opens, same = customer.hours.opens, not needs.extras and at < first
+        drive_back(tariff, times, strip.drive[at] * tariff.pace, needs.breaks)
+        if needs.extras:
+            setup = setup_at(context.data, strip, at)
+        for left in range(needs.breaks + 1):
+            begin = latest_begin(tariff, &customer.hours, times[left] - customer.work, opens, needs)
+            same &= begin == strip.latest[left * strip.stride + at]
+            strip.latest[left * strip.stride + at] = begin
+            if setup:
+                begin = latest_begin(tariff, &customer.hours, times[left] - customer.work - setup, opens, needs)
+            times[left] = begin
+        if same:
+            return
+    drive_back(tariff, times, strip.drive[0] * tariff.pace, needs.breaks)
+    strip.total.start = smaller_float(times[needs.breaks], tariff.start_closes)
+
+
+cdef inline void find_punctual(const StripContext* context, Strip* strip) noexcept nogil:
+    cdef const Tariff* tariff = strip.tariff
+    cdef const Customer* customer
+    cdef int last = strip.size - 1 - strip.clean_tail, at
+    cdef float time = strip.punctual[last + 1], opens, work
+    for at in range(last, 0, -1):
+        customer = tariff.customers + strip.node[at]
+        opens = larger_float(customer.hours.opens, context.scratch[at]) if tariff.releases else customer.hours.opens
+        work = strip.drive[at] * tariff.pace + customer.work + setup_at(context.data, strip, at)
+        time = larger_float(smaller_float(time - work, customer.due), opens)
+        if time == strip.punctual[at] and at < strip.clean_head:
+            break
+        strip.punctual[at] = time
+    if tariff.durations and not tariff.jumpy:  # the start is put off only while nobody gets later by it
+        time = larger_float(strip.punctual[1] - strip.drive[0] * tariff.pace, strip.depart[0])
+        strip.total.start = smaller_float(tariff.start_closes, time)
+
+
+cdef inline void find_duration(const StripContext* context, Strip* strip) noexcept nogil:
+    """Exact for single windows without breaks, and else a bound from below."""
+    cdef const Tariff* tariff = strip.tariff
+    cdef Totals* total = &strip.total
+    cdef int last = strip.size - 1 - strip.clean_tail, at
+    cdef float busy = strip.tail[last + 1]
+    for at in range(last, 0, -1):
+        busy += strip.drive[at] * tariff.pace + (
+            tariff.customers[strip.node[at]].work + setup_at(context.data, strip, at)
+        )
+        strip.tail[at] = busy
+    strip.tail[0] = busy + strip.drive[0] * tariff.pace
+    total.duration = larger_float(strip.tail[0] + tariff.resting, total.end - total.start)
+    total.completion = larger_float(strip.tail[0] + tariff.resting, total.end - tariff.opens)
+
+
+cdef inline bint both_ways(const StripContext* context, Strip* strip, Needs needs) noexcept nogil:
+    cdef int clean_head = strip.clean_head
+    if needs.extras:
+        strip.clean_head = 1
+    if not forwards(context, strip, needs):
+        return False
+    strip.clean_head = clean_head
+    backwards(context, strip, Needs(needs.breaks, needs.gaps, needs.extras and strip.tariff.relief != NULL))
+    return True
+
+
+cdef inline bint keep_times(const StripContext* context, Strip* strip) noexcept nogil:
+    """For any kind. Whether the tour is on time; if not, the columns are void."""
+    cdef const Tariff* tariff = strip.tariff
+    cdef bint extras = tariff.soft or tariff.releases or tariff.relief, gaps = tariff.gaps != NULL, on_time
+    if tariff.releases:
+        find_releases(context, strip)
+    if tariff.relief or (tariff.releases and tariff.soft):
+        strip.clean_head = strip.clean_tail = 1
+    if tariff.break_count > 1 or (tariff.jumpy and extras) or (gaps and tariff.break_count):
+        on_time = both_ways(context, strip, Needs(tariff.break_count, True, extras))
+    elif tariff.break_count:
+        on_time = both_ways(context, strip, Needs(1, False, False))
+    elif gaps:
+        on_time = both_ways(context, strip, Needs(0, True, False))
+    elif extras:
+        on_time = both_ways(context, strip, Needs(0, False, True))
+    else:
+        on_time = both_ways(context, strip, Needs(0, False, False))
+    if on_time and tariff.soft:
+        find_punctual(context, strip)
+    if on_time and tariff.durations:
+        find_duration(context, strip)
+    return on_time

@@ -1,0 +1,1 @@
+"""The auction of Antes and Derigs."""

@@ -1,0 +1,1 @@
+"""Shift sequences (Schulze and Fahle)."""

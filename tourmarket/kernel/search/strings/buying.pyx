@@ -1,0 +1,209 @@
+"""The second half of a round: the sold items go, one by one, to the cheapest feasible place."""
+
+from libc.limits cimport INT_MAX
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
+
+from tourmarket.kernel.chance cimport draw_below, draw_share, shuffle
+from tourmarket.kernel.compile.data cimport CHAIN, GROUP, PAIR, SINGLE, Data, link_count, linked
+from tourmarket.kernel.extremes cimport smaller
+from tourmarket.kernel.plan.state cimport PlanState
+from tourmarket.kernel.plan.strip cimport Customer, Strip, has_no_stops, room_in
+from tourmarket.kernel.search.strings.confirming cimport offer_chain
+from tourmarket.kernel.search.strings.offers cimport FEW_TOURS, award, look_around, offer_stop, room_needed_by
+from tourmarket.kernel.search.strings.pairs cimport offer_pair
+from tourmarket.kernel.search.strings.round cimport (
+    ANY_PRICE, HARD, MOST_ASKED, MOST_DRAFTS, MOST_SOLD, NEAR_BLOCK, OUTER_BENCH, Asked, Near, Offer, Search,
+    no_offer, weight_of,
+)
+from tourmarket.kernel.search.strings.swapping cimport buy_by_swap
+
+cdef enum:
+    MOST_BLANKS = 32
+
+cdef double DEAR = 1.2  # short legs
+
+
+cdef inline float bulk_of(const Search* search, int item) noexcept nogil:
+    """Its demand, or else what it puts on board."""
+    cdef double demand = search.context.customers[item].demand
+    if demand or not search.data.dimensions:
+        return demand
+    return search.data.pickup[<Py_ssize_t>item * search.data.dimensions]
+
+
+cdef void sort_sold(Search* search) noexcept nogil:
+    """At random, or by demand, depot distance or windows; what was absent sometimes goes first."""
+    cdef int keys[MOST_SOLD + 16]
+    cdef float key
+    cdef int items[MOST_SOLD]
+    cdef int order = draw_below(&search.chance, 16 if search.tight else 11), i, j, rank, bits
+    cdef int count = search.sold_count
+    cdef const Customer* customer
+    shuffle(&search.chance, search.sold, count)
+    if search.loss < 0 and draw_below(&search.chance, 2):
+        order = -1
+    elif order < 4:
+        return
+    for i in range(count):
+        items[i] = search.sold[i]
+        customer = search.context.customers + items[i]
+        if order < 0:
+            key = -weight_of(search, items[i])
+        elif order < 8:
+            key = -bulk_of(search, items[i])
+        elif order < 11:
+            key = -customer.solo if order < 10 else customer.solo
+        elif order < 14:
+            key = smaller(customer.due - customer.hours.opens, ANY_PRICE)
+        else:
+            key = customer.hours.opens if order == 14 else -customer.due
+        memcpy(&bits, &key, sizeof(int))
+        keys[i] = (bits ^ (bits >> 31 & INT_MAX)) & -128 | i  # ordered like the floats, and unique
+    for i in range(count, count + 16):
+        keys[i] = INT_MAX
+    for i in range(count):  # counting ranks has no branches to mispredict, and vectorises
+        rank = 0
+        for j in range((count + 15) & -16):
+            rank += keys[j] < keys[i]
+        search.sold[rank] = items[i]
+
+
+cdef inline float room_needed(const Search* search, int stop, double bound) noexcept nogil:
+    """A tour with no more room than this cannot take the stop below the bound."""
+    cdef double demand = search.context.customers[stop].demand
+    if search.fine * demand < bound:
+        return -ANY_PRICE
+    return room_needed_by(search, stop) - (bound / search.fine if search.fine < HARD else 0)
+
+
+cdef inline void gather(Search* search, Asked* asked, int stop, double bound) noexcept nogil:
+    """The drafts, the tours near the stop, and spare vehicles if a new tour might be cheap enough."""
+    cdef PlanState* state = search.state
+    cdef Near* near = search.near + stop
+    cdef Strip* strips = search.strips
+    cdef const float* rooms = search.rooms
+    cdef float needed = room_needed(search, stop, bound)
+    cdef int i, block, slot, kind, count = 0, kind_count = search.data.kind_count
+    for i in range(search.draft_count):
+        asked.strips[count] = search.drafts + i
+        count += room_in(search.drafts + i) > needed
+    if search.draft_count < MOST_DRAFTS:
+        if not near.uses_left:
+            look_around(search, stop)
+        near.uses_left -= 1
+        for block in range((near.count + NEAR_BLOCK - 1) // NEAR_BLOCK):
+            for i in range(NEAR_BLOCK):
+                slot = near.slots[block * NEAR_BLOCK + i]
+                asked.strips[count] = strips + slot
+                count += rooms[slot] > needed
+        if search.context.customers[stop].solo + search.data.vehicle_price < bound and state.used < search.tour_limit:
+            kind = draw_below(&search.chance, kind_count) if kind_count > MOST_BLANKS else 0
+            for _ in range(min(kind_count, MOST_BLANKS)):
+                asked.strips[count] = search.blanks + kind
+                count += state.spare[kind] > 0
+                kind = kind + 1 if kind + 1 < kind_count else 0
+    asked.count = count
+
+
+cdef void collect(Search* search, Asked* asked, int stop, Offer* best) noexcept nogil:
+    cdef int shape = search.data.nodes[stop].shape if search.context.entangled else SINGLE
+    if shape == PAIR:
+        offer_pair(search, asked, stop, linked(search.data.members, stop)[1], best, search.settings.blink)
+    elif shape == CHAIN:
+        offer_chain(search, asked, stop, best)
+    else:
+        offer_stop(search, asked, stop, best, search.settings.blink)
+
+
+cdef void ask_everyone(Search* search, int stop, Offer* best) noexcept nogil:
+    cdef Asked asked
+    cdef float needed = room_needed(search, stop, best.price)
+    cdef int slot
+    asked.count = 0
+    for slot in range(search.state.slot_count):
+        asked.strips[asked.count] = search.strips + slot
+        asked.count += search.rooms[slot] > needed
+        if asked.count == MOST_ASKED or slot == search.state.slot_count - 1:
+            collect(search, &asked, stop, best)
+            asked.count = 0
+
+
+cdef inline void find_offer(Search* search, int stop, Offer* best) noexcept nogil:
+    cdef Asked asked
+    gather(search, &asked, stop, best.price)
+    collect(search, &asked, stop, best)
+    if (
+        search.loss < 0 and (best.strip == NULL or has_no_stops(best.strip))
+        and search.state.slot_count > FEW_TOURS and search.draft_count < MOST_DRAFTS
+    ):
+        ask_everyone(search, stop, best)
+
+
+cdef bint buy_with_another(Search* search, int at) noexcept nogil:
+    """Without a direct road, a stop may only fit beside another: one of those still to be bought."""
+    cdef const Data* data = search.data
+    cdef int other = at + 1 + draw_below(&search.chance, search.sold_count - at - 1)
+    cdef int first = search.sold[at], second = search.sold[other]
+    cdef int choice = draw_below(&search.chance, search.draft_count + data.kind_count) - search.draft_count
+    cdef Offer best = no_offer(search, ANY_PRICE, OUTER_BENCH)
+    cdef Asked asked
+    if choice >= 0 and not (
+        search.state.spare[choice] > 0 and search.state.used < search.tour_limit
+        and search.draft_count < MOST_DRAFTS
+    ):
+        return False
+    if data.nodes[first].shape != SINGLE or data.nodes[second].shape != SINGLE:
+        return False
+    if draw_below(&search.chance, 2):
+        first, second = second, first
+    asked.strips[0] = search.blanks + choice if choice >= 0 else search.drafts + search.draft_count + choice
+    asked.count = 1
+    offer_pair(search, &asked, first, second, &best, 0)
+    if best.strip:
+        award(search, &best)
+        search.sold[at + 1], search.sold[other] = search.sold[other], search.sold[at + 1]
+    return best.strip != NULL
+
+
+cdef inline bint wants_swap(const Search* search, int item, const Offer* best) noexcept nogil:
+    """Where the item has found no place, or a dear one in a round that is judged by its cost."""
+    if not search.settings.swaps or search.data.nodes[item].shape != SINGLE:
+        return False
+    return best.strip == NULL or (search.loss == 0 and best.price > DEAR * search.scale)
+
+
+cdef bint buy_back(Search* search) noexcept nogil:
+    """Whether the round is to be accepted. It is given up as soon as it passes the threshold."""
+    cdef const Data* data = search.data
+    cdef Offer best
+    cdef int i = 0, member, item
+    cdef double greed = 1  # optional items may pay only together, so some rounds take them above their prize
+    sort_sold(search)
+    if search.state.absent_count and draw_below(&search.chance, 2):
+        greed = 1 / draw_share(&search.chance) ** 2
+    while i < search.sold_count:
+        item = search.sold[i]
+        i += 1
+        best = no_offer(search, ANY_PRICE if search.loss < 0 else search.threshold - search.change, OUTER_BENCH)
+        if not data.nodes[item].weight:
+            best.price = smaller(best.price, data.nodes[item].prize * greed)
+        if data.nodes[item].shape != GROUP:
+            find_offer(search, item, &best)
+        else:
+            for member in range(link_count(data.members, item)):
+                find_offer(search, linked(data.members, item)[member], &best)
+        if wants_swap(search, item, &best) and buy_by_swap(search, item, best.price):
+            pass
+        elif best.strip:
+            award(search, &best)
+        elif search.loss < 0 and search.detours and i < search.sold_count and buy_with_another(search, i - 1):
+            i += 1
+        else:
+            search.unsold[search.unsold_count] = item
+            search.unsold_count += 1
+            search.change += data.nodes[item].prize
+            search.loss += weight_of(search, item)
+        if search.loss > 0 or (search.loss == 0 and not search.change < search.threshold):
+            return False
+    return True

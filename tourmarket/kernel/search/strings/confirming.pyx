@@ -1,0 +1,92 @@
+"""Sift, then confirm: places are taken in the order of their bounds, until the next bound cannot win."""
+
+from libc.math cimport INFINITY
+
+from tourmarket.kernel.chance cimport draw_share
+from tourmarket.kernel.compile.data cimport Data, link_count, linked
+from tourmarket.kernel.plan.strip cimport Query, Strip, copy_strip, swap_strips
+from tourmarket.kernel.rules.loads cimport bar_overloads, fits_in_trip
+from tourmarket.kernel.search.strings.pairs cimport offer_with_reload
+from tourmarket.kernel.search.strings.round cimport ANY_PRICE, INNER_BENCH, no_offer
+from tourmarket.kernel.search.strings.terms cimport set_terms, sift
+from tourmarket.kernel.search.strings.trials cimport Place, free_bench, tie, try_place
+
+
+cdef inline bint has_room(Search* search, Strip* strip, int stop, int after) noexcept nogil:
+    """If not, none of the tour's bids is left that would fail in the same way."""
+    if strip.vetted or (not strip.total.reloads and fits_in_trip(&search.context, strip, stop, after)):
+        return True
+    bar_overloads(&search.context, strip, stop)
+    return strip.bid[after] < INFINITY
+
+
+cdef inline void confirm(
+    Search* search, Asked* asked, int stop, Offer* best, double blink, bint in_chain
+) noexcept nogil:
+    cdef Query* query = &search.query
+    cdef Place place
+    sift(search, asked, stop, best.price)
+    while query.strip >= 0:
+        place = Place(asked.strips[query.strip], query.price, stop, query.after, -1, 0)
+        if blink and draw_share(&search.chance) < blink:
+            pass
+        elif in_chain or has_room(search, place.strip, stop, place.after):
+            if not (in_chain or place.strip.tariff.tried):
+                best[0] = Offer(place.strip, place.bound, stop, place.after, -1, 0, NULL, best.bench)
+                break
+            try_place(search, &place, best, in_chain)
+            if best.price <= place.bound + tie(search):
+                break
+        place.strip.bid[place.after] = INFINITY
+        query.price = best.price - tie(search) * (best.strip != NULL)
+        search.context.lanes.lowest_bid(asked.strips, asked.count, query)
+    if search.reloads:
+        offer_with_reload(search, asked, stop, best)
+
+
+cdef void confirm_places(Search* search, Asked* asked, int stop, Offer* best, double blink) noexcept nogil:
+    confirm(search, asked, stop, best, blink, False)
+
+
+cdef int behind_predecessors(const Data* data, const Strip* strip, int stop) noexcept nogil:
+    cdef int first = strip.first, i, at
+    for i in range(link_count(data.predecessors, stop)):
+        for at in range(first + 1, strip.size - 1):
+            if strip.node[at] == linked(data.predecessors, stop)[i]:
+                first = at
+    return first
+
+
+cdef bint place_chain(Search* search, Strip* strip, int item, bint earliest) noexcept nogil:
+    """One member after the other, each behind its predecessors: at its cheapest place, or its earliest."""
+    cdef const Data* data = search.data
+    cdef Asked asked
+    cdef Offer best
+    cdef int i, stop, first, last
+    for i in range(link_count(data.members, item)):
+        stop, best = linked(data.members, item)[i], no_offer(search, ANY_PRICE, INNER_BENCH)
+        asked.strips[0], asked.count = strip, 1
+        set_terms(search, &asked, stop)
+        first, last = behind_predecessors(data, strip, stop), strip.last
+        while asked.count and first <= last and not best.strip:
+            strip.first, strip.last = first, first if earliest else last
+            confirm(search, &asked, stop, &best, 0, True)
+            first = strip.last + 1
+        if not best.strip:
+            return False
+        swap_strips(strip, best.result)
+    return True
+
+
+cdef void offer_chain(Search* search, Asked* asked, int item, Offer* best) noexcept nogil:
+    cdef Strip* trial
+    cdef double price
+    cdef int i, earliest
+    for i in range(asked.count):
+        for earliest in range(2):
+            trial = free_bench(best)
+            copy_strip(&search.context, trial, asked.strips[i])
+            if place_chain(search, trial, item, earliest):
+                price = trial.total.cost - asked.strips[i].total.cost
+                if price < best.price:
+                    best[0] = Offer(asked.strips[i], price, item, 0, -1, 0, trial, best.bench)

@@ -1,0 +1,49 @@
+"""Making sure of a place whose price the sieve only bounds, by building the tour."""
+
+from libc.math cimport INFINITY
+
+from tourmarket.kernel.plan.editing cimport exact_cost, put, put_pair, reckon
+from tourmarket.kernel.plan.strip cimport Strip, copy_strip, kind_of
+from tourmarket.kernel.rules.loads cimport keeps_loads
+from tourmarket.kernel.search.strings.round cimport Offer, Search
+from tourmarket.kernel.search.strings.terms cimport fine_for
+
+ctypedef struct Place:
+    Strip* strip
+    float bound  # on its price
+    int stop, after, second, second_after  # as in Offer
+
+
+cdef inline double tie(const Search* search) noexcept nogil:
+    """No trial is made to gain less."""
+    return 1e-4 * search.scale
+
+
+cdef inline Strip* free_bench(const Offer* best) noexcept nogil:
+    return best.bench + (best.result == best.bench)
+
+
+cdef inline bint may_last_too_long(const Strip* strip) noexcept nogil:
+    """With gaps or breaks a strip's duration is only a bound. Its price can wait until the round is accepted."""
+    if not strip.tariff.jumpy or not strip.tariff.durations or strip.tariff.walked:
+        return False
+    if strip.total.end - strip.depart[0] <= kind_of(strip.tariff).caps.duration:
+        return False
+    return strip.tariff.gaps != NULL or strip.total.duration + strip.tariff.resting > strip.tariff.max_duration
+
+
+cdef inline void try_place(Search* search, const Place* place, Offer* best, bint weigh) noexcept nogil:
+    """Improves `best` if it can. With `weigh`, the loads along the tour are still to be checked."""
+    cdef Strip* trial = free_bench(best)
+    cdef double price
+    copy_strip(&search.context, trial, place.strip)
+    if place.second < 0:
+        put(&search.context, trial, place.stop, place.after)
+    else:
+        put_pair(&search.context, trial, place.stop, place.after, place.second, place.second_after)
+    if (weigh and not keeps_loads(&search.context, trial)) or not reckon(&search.context, trial):
+        return
+    price = trial.total.cost - place.strip.total.cost
+    price += fine_for(search, place.strip, search.context.customers[place.stop].demand)
+    if price < best.price and not (may_last_too_long(trial) and exact_cost(&search.context, trial) == INFINITY):
+        best[0] = Offer(place.strip, price, place.stop, place.after, -1, 0, trial, best.bench)

@@ -1,0 +1,1 @@
+"""Taillard's tabu exchange."""

@@ -1,1 +1,0 @@
-"""Taillard's tabu exchange and his partition by arborescence."""
