@@ -12,6 +12,15 @@ DEBUG = os.environ.get("TOURMARKET_DEBUG") == "1"
 # Fused multiply-adds round differently, and equal seeds must give equal plans on every CPU.
 FLAGS = ["-O2", "-g" if DEBUG else "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-wrapv"]
 FLAGS += ["-fno-strict-aliasing", "-Wno-unused-function", "-Wno-discarded-qualifiers"]
+# The rules of strips are inline functions, which leave out what a constant argument says that a kind lacks.
+INLINED = [("CYTHON_INLINE", "inline __attribute__((always_inline))")]
+UNROLLED = ["-O3", "-fno-tree-slp-vectorize"]  # or the times for each number of breaks stay in memory
+
+
+def is_hot(source: Path) -> bool:
+    hot = ("editing", "selling", "relinking", "buying", "confirming", "pairs", "swapping")
+    return source.stem in hot and not DEBUG
+
 
 extensions = [
     Extension(
@@ -19,8 +28,8 @@ extensions = [
         [str(source)],
         include_dirs=[str(KERNEL)],
         depends=[str(header) for header in KERNEL.rglob("*.h")],
-        define_macros=[("TOURMARKET_DEBUG", str(int(DEBUG)))],
-        extra_compile_args=FLAGS,
+        define_macros=[("TOURMARKET_DEBUG", str(int(DEBUG))), *(INLINED if is_hot(source) else ())],
+        extra_compile_args=[*FLAGS, *(UNROLLED if is_hot(source) else ())],
     )
     for source in sorted(KERNEL.rglob("*.pyx"))
 ]

@@ -5,7 +5,9 @@ import numpy as np
 from tourmarket.kernel.compile.customers import (
     CUSTOMER, FLOAT_ERROR, Gaps, aligned_copy, clock_of, customers_of, reliefs,
 )
-from tourmarket.kernel.rules.table import Check, Order, Rule, check_for, order_under
+from tourmarket.kernel.rules.table import (
+    BEYOND_WINDOWS, CAPPED, CLOCKED, ENTANGLED, TOLLED, Check, Order, Rule, check_for, order_under,
+)
 
 cimport cython
 from libc.math cimport INFINITY
@@ -16,13 +18,8 @@ from tourmarket.kernel.compile.neighbours cimport neighbour_count, neighbours_of
 from tourmarket.kernel.extremes cimport smaller
 from tourmarket.kernel.plan.strip cimport MOST_AMOUNTS, MOST_BREAKS, PLANE, SPHERE, TABLE, Layout, kind_of
 from tourmarket.kernel.rules.caps cimport Caps, widened
+from tourmarket.kernel.rules.loads cimport QUAD
 
-# Rules by what they ask of a strip.
-BEYOND_WINDOWS = {Rule.SEVERAL_WINDOWS, Rule.SOFT_WINDOWS, Rule.BREAKS, Rule.RELEASE, Rule.SHARED_SETUPS}
-CLOCKED = BEYOND_WINDOWS | {Rule.WINDOWS}
-CAPPED = {Rule.DISTANCE_CAP, Rule.TRAVEL_CAP, Rule.DURATION_CAP}
-ENTANGLED = {Rule.SHIPMENTS, Rule.PRECEDENCE, Rule.RELOADS, Rule.LOCKED_STEPS}
-TOLLED = {Rule.SKILLS, Rule.GROUPS, Rule.RELOADS}
 
 
 def catalogue_of(Instance instance not None):
@@ -82,7 +79,7 @@ cdef class Catalogue:
         context.scratch = <float*>self.keep(np.zeros(data.longest, np.float32))
         context.loads = <double*>self.keep(np.zeros(data.longest + data.dimensions))
         context.tariffs = tariffs = <Tariff*>self.keep(np.zeros(data.kind_count * sizeof(Tariff), np.uint8))
-        two_channels = not all([data.kinds[number].proportional for number in range(data.kind_count)])
+        two_channels = context.geometry.cell_size == 4
         by_type, late_costs = {}, instance.problem.late_costs
         least_late_cost = late_costs[late_costs > 0].min() if late_costs.any() else 0
         for number, source in enumerate(instance.kinds):
@@ -165,6 +162,7 @@ cdef class Catalogue:
         tariff.max_travel, tariff.max_duration = caps.travel, caps.duration
         check = check_for(source.rules)
         tariff.tried, tariff.walked = check >= Check.TRIAL, check == Check.WALK
+        tariff.exact_if_tight = not (tariff.walked or source.rules & BEYOND_WINDOWS)
         tariff.checked = self.context.clocked or order_under(source.rules) != Order.FREE
         tariff.simple = not (
             tariff.durations or tariff.tried or self.context.backhauls or source.rules & (BEYOND_WINDOWS | CAPPED)
@@ -180,6 +178,10 @@ cdef class Catalogue:
         counted = [(tables.nodes["role"] != 0, -1)] if Rule.STOP_CAP in instance.rules else []
         rising = loads_rise(instance) or len(counted) + len(sums) > MOST_AMOUNTS
         sums = (counted + sums)[:MOST_AMOUNTS]
+        if rising and dimensions <= QUAD:
+            cargo = np.zeros((len(tables.delivery), 2, QUAD), np.float32)
+            cargo[:, 0, :dimensions], cargo[:, 1, :dimensions] = tables.delivery, tables.pickup - tables.delivery
+            self.context.cargo = <float*>self.keep(cargo)
         self.context.amount_count = len(sums)
         if sums:
             amounts = np.column_stack([values for values, _ in sums]).astype(np.float64, order="C")

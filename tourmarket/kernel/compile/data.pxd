@@ -18,6 +18,7 @@ cdef extern from *:
     """
     const double SLACK "TM_SLACK"  # half of what the model's evaluator tolerates
     const bint DEBUG "TOURMARKET_DEBUG"
+    void prefetch "__builtin_prefetch"(const void* address) noexcept nogil
 
 cdef enum Metric:  # in the order of model.travel.METRICS
     EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, GEO, GREAT_CIRCLE
@@ -156,6 +157,17 @@ cdef inline Leg leg(const Data* data, const Kind* kind, int a, int b) noexcept n
     if kind.costs:
         result.cost += kind.costs[cell]
     return result
+
+
+cdef inline void fetch_legs(const Data* data, const Kind* kind, const int* nodes, int size) noexcept nogil:
+    """Asks memory for all of a path's cells at once, rather than waiting for one after the other."""
+    cdef Py_ssize_t cell
+    cdef int at
+    for at in range(size - 1 if kind.distances else 0):
+        cell = data.nodes[nodes[at]].place * kind.rows + data.nodes[nodes[at + 1]].place
+        prefetch(kind.distances + cell)
+        if kind.durations:
+            prefetch(kind.durations + cell)
 
 
 cdef inline bint may_serve(const Kind* kind, int node) noexcept nogil:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tourmarket.kernel.compile.tables import is_symmetric
 from tourmarket.kernel.rules.table import Rule, are_summed
 from tourmarket.model.travel import METRICS, ROUNDINGS
 
@@ -49,7 +50,7 @@ cdef class Instance:
         data.timed = Rule.WINDOWS in self.rules or any([kind.counts_duration for kind in kinds])
         data.walked, data.backhaul_only_routes = not are_summed(self.rules), problem.backhaul_only_routes
         data.symmetric = all(
-            matrix is None or np.array_equal(matrix, matrix.T)
+            matrix is None or is_symmetric(matrix)
             for profile in problem.profiles.values() for matrix in vars(profile).values()
         )
         data.longest = 2 * problem.size + 4

@@ -8,11 +8,14 @@ import mmap
 
 import numpy as np
 
-from tourmarket.kernel.partition.layout import layout
+from tourmarket.kernel.compile.tables import is_symmetric
+from tourmarket.kernel.partition.layout import hilbert_ranks, layout
+from tourmarket.kernel.rules.table import CLOCKED, Rule
 from tourmarket.model.travel import EARTH_RADIUS
 
 cimport cython
 from libc.math cimport INFINITY, fabs
+from libc.string cimport memcpy
 
 from tourmarket.kernel.buffers cimport address
 from tourmarket.kernel.compile.data cimport (
@@ -31,40 +34,59 @@ cdef inline float narrowed(double value) noexcept nogil:
     return smaller(value, FAR) if value < INFINITY else INFINITY
 
 
-cdef inline Span true_span(const Data* data, const Kind* kind, int a, int b) noexcept nogil:
-    cdef double length = distance(data, kind, a, b), drive = length
+cdef inline Span true_span(const Data* data, const Kind* kind, int a, int b, bint two_channels) noexcept nogil:
     cdef Py_ssize_t cell = data.nodes[a].place * kind.rows + data.nodes[b].place
-    if a != data.nowhere and b != data.nowhere:
-        if kind.durations:
-            drive = kind.durations[cell]
-        if kind.costs:
-            length = kind.costs[cell]
-    return Span(narrowed(length), narrowed(drive))
+    if a == data.nowhere or b == data.nowhere:
+        return Span(0, 0)
+    cdef float length = narrowed(kind.costs[cell] if kind.costs else distance(data, kind, a, b))
+    if not two_channels:
+        return Span(length, length)
+    return Span(length, narrowed(kind.durations[cell] if kind.durations else distance(data, kind, a, b)))
 
 
 cdef void look_up(const Tariff* tariff, int stop, const int* nodes, int count, Cell* found) noexcept nogil:
     cdef const Data* data = <const Data*>tariff.data
-    cdef Cell* row = tariff.cells + tariff.customers[stop].column * tariff.width
-    cdef Cell* cell
+    cdef float* row = tariff.cells + tariff.customers[stop].column * tariff.width
+    cdef float* cell
     cdef Span into, out
-    cdef int i
+    cdef int i, size = tariff.cell_size, back = size > 1, drive = 2 * (size == 4)
     for i in range(count):
-        cell = row + tariff.customers[nodes[i]].column if tariff.width else found + i
-        if not tariff.width or not (<const int*>&cell.into)[0]:
-            out = true_span(data, kind_of(tariff), stop, nodes[i])
-            into = out if data.symmetric else true_span(data, kind_of(tariff), nodes[i], stop)
-            cell[0] = Cell(into.length if into.length else -0.0, out.length, into.drive, out.drive)
-        found[i] = cell[0]
+        cell = row + tariff.customers[nodes[i]].column
+        if tariff.width and (<const int*>cell)[0]:
+            found[i] = Cell(cell[0], cell[back], cell[drive], cell[drive + back])
+            continue
+        out = true_span(data, kind_of(tariff), stop, nodes[i], size == 4)
+        into = true_span(data, kind_of(tariff), nodes[i], stop, size == 4) if back else out
+        found[i] = Cell(into.length if into.length else -0.0, out.length, into.drive, out.drive)
+        if tariff.width:
+            memcpy(cell, found + i, size * sizeof(float))
+
+
+def has_two_channels(Instance instance not None):
+    """Whether some kind's time of travel matters, and is no multiple of the length that it pays for."""
+    cdef const Kind* kind
+    cdef int number
+    for number, source in enumerate(instance.kinds):
+        kind = instance.data.kinds + number
+        timely = kind.travel_cost or source.counts_duration or instance.rules & CLOCKED or Rule.TRAVEL_CAP in source.rules
+        if timely and not kind.proportional:
+            return True
+    return False
+
+
+def lengths_are_symmetric(Instance instance not None):
+    for source in [] if instance.symmetric else {kind.vehicle.profile: kind for kind in instance.kinds}.values():
+        profile = instance.problem.profiles[source.vehicle.profile]
+        matrices = (profile.costs if source.by_cost_matrix else None, profile.distances, profile.durations)
+        if not is_symmetric(next(matrix for matrix in matrices if matrix is not None)):
+            return False
+    return True
 
 
 def columns_by_place(Instance instance not None):
-    """For each node its place's number along a Z-shaped curve. The open end of a route comes last."""
+    """For each node its place's number along a curve through them all. The open end of a route comes last."""
     _, nodes, place_of = np.unique(instance.problem.locations, return_index=True, return_inverse=True)
-    ranks = layout(instance)[nodes].argsort(axis=0, kind="stable").argsort(axis=0)
-    bits = np.arange(len(nodes).bit_length())
-    spread = ((ranks[:, :, None] >> bits & 1) << 2 * bits).sum(axis=2)
-    columns = (2 * spread[:, 0] + spread[:, 1]).argsort(kind="stable").argsort()
-    return np.append(columns[place_of], len(nodes))
+    return np.append(hilbert_ranks(layout(instance)[nodes])[place_of], len(nodes))
 
 
 def zeroed_table(size):
@@ -90,6 +112,7 @@ cdef class Legs:
     def __init__(self, Instance instance not None, customers):
         cdef const Data* data = &instance.data
         points, self.tables, self.geometry.source = instance.tables.points, {}, TABLE
+        self.geometry.cell_size = 4 if has_two_channels(instance) else 1 if lengths_are_symmetric(instance) else 2
         if points is not None and data.rounding != UP:
             if data.metric == GREAT_CIRCLE:
                 points, self.geometry.source = points * EARTH_RADIUS, SPHERE
@@ -107,8 +130,8 @@ cdef class Legs:
             if not self.measures_truly(instance, customers):
                 self.geometry.source, self.extent = TABLE, 0
         if self.geometry.source == TABLE and (points is None or data.size <= LARGEST_MEASURED_TABLE):
-            customers["column"] = columns_by_place(instance)
-            self.width = customers["column"].max() + 1
+            columns = columns_by_place(instance)
+            customers["column"], self.width = columns * self.geometry.cell_size, columns.max() + 1
 
     cdef bint measures_truly(self, Instance instance, customers) except -1:
         """A float may round the other way. A small problem could lose its only feasible place by that."""
@@ -127,6 +150,6 @@ cdef class Legs:
         """Kinds of one profile share a table."""
         key = source.vehicle.profile
         if self.width and key not in self.tables:
-            self.tables[key] = zeroed_table(self.width * self.width * sizeof(Cell))
-        tariff.cells, tariff.look_up = <Cell*>address(self.tables.get(key)), look_up
-        tariff.width = self.width if tariff.cells else 0
+            self.tables[key] = zeroed_table((self.width * self.width * self.geometry.cell_size + 4) * sizeof(float))
+        tariff.cells, tariff.look_up = <float*>address(self.tables.get(key)), look_up
+        tariff.width, tariff.cell_size = self.width if tariff.cells else 0, self.geometry.cell_size

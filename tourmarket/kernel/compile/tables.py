@@ -2,10 +2,13 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from tourmarket.kernel.compile.items import Items
 from tourmarket.model.arrays import Floats
+
+_BLOCK = 256
 
 
 class Tables(NamedTuple):
@@ -19,3 +22,13 @@ class Tables(NamedTuple):
     release: Floats
     origin: float
     items: Items
+
+
+def is_symmetric(matrix: Floats) -> bool:
+    """Block by block: the first difference ends it, and a transposed block stays in the cache."""
+    starts = range(0, len(matrix), _BLOCK)
+    return all(
+        np.array_equal(matrix[i : i + _BLOCK, j : j + _BLOCK], matrix[j : j + _BLOCK, i : i + _BLOCK].T)
+        for i in starts
+        for j in starts[: i // _BLOCK + 1]
+    )

@@ -3,8 +3,8 @@
 import numpy as np
 
 from tourmarket.kernel.compile.instance import Instance
-from tourmarket.kernel.plan.tourplan import Tourplan
-from tourmarket.model.arrays import Floats
+from tourmarket.kernel.plan.tourplan import Tourplan, ints
+from tourmarket.model.arrays import Floats, Ints
 
 
 def _projected(instance: Instance) -> Floats:
@@ -44,3 +44,16 @@ def centres(instance: Instance, plan: Tourplan) -> Floats:
         return np.zeros((0, 2))
     sums = np.add.reduceat(layout(instance)[plan.nodes], np.cumsum(plan.sizes) - plan.sizes)
     return np.asarray(sums / plan.sizes[:, None])
+
+
+def hilbert_ranks(points: Floats) -> Ints:
+    """Each point's number along a Hilbert curve, which stays in one area for as long as it can."""
+    x, y = points.argsort(axis=0, kind="stable").argsort(axis=0).T
+    bits = len(points).bit_length()
+    x, y = (x << bits) // len(points), (y << bits) // len(points)
+    along = np.zeros(len(points), np.int64)
+    for bit in reversed(range(bits)):
+        right, up = x >> bit & 1, y >> bit & 1
+        along = 4 * along + (3 * right ^ up)
+        x, y = np.where(up, (x, y), np.where(right, (~y, ~x), (y, x)))
+    return ints(along.argsort(kind="stable").argsort())

@@ -3,12 +3,12 @@
 from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
-from tourmarket.kernel.compile.data cimport SLACK, Data, Kind, may_serve
+from tourmarket.kernel.compile.data cimport SLACK, Data, Kind, fetch_legs, may_serve
 from tourmarket.kernel.extremes cimport larger
 from tourmarket.kernel.plan.strip cimport Tariff, Totals, has_no_stops, kind_of, room_in, span
 from tourmarket.kernel.plan.tour cimport path_value
 from tourmarket.kernel.rules.backhauls cimport keeps_backhauls_last
-from tourmarket.kernel.rules.clock cimport keep_times, set_ends
+from tourmarket.kernel.rules.clock cimport cost_if_on_time, keep_times, set_ends
 from tourmarket.kernel.rules.segment cimport SUMMED_LOADS
 from tourmarket.kernel.rules.walk cimport may_reload
 
@@ -46,6 +46,11 @@ cdef bint rebuild(const StripContext* context, Strip* strip, int kind) noexcept 
 cdef double exact_cost(const StripContext* context, const Strip* strip) noexcept nogil:
     cdef const Data* data = context.data
     cdef Kind roomier
+    if has_no_stops(strip):
+        return 0
+    fetch_legs(data, kind_of(strip.tariff), strip.node, strip.size)
+    if strip.tariff.simple and context.clocked and not strip.tariff.moving_loads:
+        return cost_if_on_time(data, strip)
     if room_in(strip) >= 0:
         return path_value(data, kind_of(strip.tariff), strip.node, strip.size, INFINITY)
     roomier = kind_of(strip.tariff)[0]

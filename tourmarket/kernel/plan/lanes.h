@@ -53,6 +53,7 @@ typedef int portable_ints __attribute__((vector_size(16), aligned(4)));
 #define NEXT(a) ({ const FLOATS v = (a); (FLOATS){v[1], v[2], v[3], v[3]}; })
 #define SMALLER(a, b) tm_smaller_portable(a, b)
 #define IS_ZERO(a) ((a) == 0)
+#define FOLLOWING(m) ((INTS){0, m[0], m[1], m[2]})
 #define ANY(m) ({ const INTS set = (m); set[0] | set[1] | set[2] | set[3]; })
 #define QUARTER(row, columns, i) CELLS(row + columns[i])
 #define WEAVE_LOW(a, b) ((FLOATS){a[0], b[0], a[1], b[1]})
@@ -70,7 +71,7 @@ SHARED FLOATS tm_smaller_portable(FLOATS a, FLOATS b) { return PICK(a < b, a, b)
 #if defined(__x86_64__)
 #include <immintrin.h>
 
-#define CELL(row, column) _mm_loadu_ps(&(row)[(unsigned)(column)].into)
+#define CELL(row, column) _mm_loadu_ps((row) + (unsigned)(column))
 
 #define SET avx2
 #define TARGET __attribute__((target("avx2")))
@@ -91,6 +92,7 @@ typedef int avx2_ints __attribute__((vector_size(32), aligned(4)));
 #define NEXT(a) _mm256_permutevar8x32_ps(a, _mm256_setr_epi32(1, 2, 3, 4, 5, 6, 7, 7))
 #define SMALLER(a, b) _mm256_min_ps(a, b)
 #define IS_ZERO(a) ((a) == 0)
+#define FOLLOWING(m) ((INTS)_mm256_permutevar8x32_epi32((__m256i)(m), _mm256_setr_epi32(0, 0, 1, 2, 3, 4, 5, 6)))
 #define ANY(m) _mm256_movemask_ps((__m256)(m))
 #define QUARTER(row, columns, i) _mm256_insertf128_ps(_mm256_castps128_ps256(CELL(row, columns[i])), CELL(row, columns[i + 4]), 1)
 #define WEAVE_LOW(a, b) _mm256_unpacklo_ps(a, b)
@@ -120,6 +122,7 @@ typedef int avx512_ints __attribute__((vector_size(64), aligned(4)));
 #define NEXT(a) ((FLOATS)_mm512_alignr_epi32((__m512i)(a), (__m512i)(a), 1))
 #define SMALLER(a, b) _mm512_min_ps(a, b)
 #define IS_ZERO(a) _mm512_testn_epi32_mask((__m512i)(a), (__m512i)(a))
+#define FOLLOWING(m) ((m) << 1)
 #define ANY(m) ((__mmask16)(m) != 0)
 #define QUARTER(row, columns, i) _mm512_insertf32x4(_mm512_insertf32x4(_mm512_insertf32x4( \
     _mm512_castps128_ps512(CELL(row, columns[i])), CELL(row, columns[i + 4]), 1), CELL(row, columns[i + 8]), 2), CELL(row, columns[i + 12]), 3)

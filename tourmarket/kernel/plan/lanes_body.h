@@ -46,9 +46,12 @@ SHARED void OWN(sift_bare)(Strip **strips, int count, Query *query, const int cl
         for (int first = 0; first < strip->size - 1; first += WIDTH - 1) {
             const int gaps = GAPS(strip->size - 1 - first);
             MASK open = BELOW(LANE, (INTS){0} + gaps);
-            if (clocked && source == TM_TABLE && !ANY(open & OWN(within_hours)(strip, first, tariff->customers + stop, 0)))
-                continue;
-            const OWN(Legs) legs = OWN(legs)(strip, first, gaps, stop, &place, &geometry, source);
+            if (clocked && source == TM_TABLE) {
+                open &= OWN(within_hours)(strip, first, tariff->customers + stop, 0);
+                if (!ANY(open))
+                    continue;
+            }
+            const OWN(Legs) legs = OWN(legs)(strip, first, gaps, open, stop, &place, &geometry, source);
             FLOATS price = (legs.to + legs.onward - CELLS(strip->gap + first)) * tariff->rate + strip->toll;
             if (source == TM_TABLE && tariff->drive_rate)
                 price += (legs.drive_to + legs.drive_onward - CELLS(strip->drive + first)) * tariff->drive_rate;
@@ -65,7 +68,7 @@ SHARED void OWN(sift_bare)(Strip **strips, int count, Query *query, const int cl
 }
 
 SHARED void OWN(sift_strip)(
-    const Strip *strip, int which, const Query *query, OWN(Best) *best, const int clocked, const int breaks)
+    const Strip *strip, int which, const Query *query, OWN(Best) *best, MASK *any_loose, const int clocked, const int breaks)
 {
     const Tariff *tariff = strip->tariff;
     const Customer *stop = tariff->customers + query->stop;
@@ -73,11 +76,13 @@ SHARED void OWN(sift_strip)(
     for (int first = strip->first; first <= strip->last; first += WIDTH - 1) {
         const int gaps = GAPS(strip->last + 1 - first);
         MASK open = BELOW(LANE, (INTS){0} + gaps);
-        if (clocked && !ANY(open & OWN(within_hours)(strip, first, stop, 0))) {
+        if (clocked)
+            open &= OWN(within_hours)(strip, first, stop, 0);
+        if (clocked && !ANY(open)) {
             STORE(strip->bid + first, NONE);
             continue;
         }
-        const OWN(Legs) legs = OWN(legs)(strip, first, gaps, query->stop, stop, &query->geometry, source);
+        const OWN(Legs) legs = OWN(legs)(strip, first, gaps, open, query->stop, stop, &query->geometry, source);
         const FLOATS longer = legs.to + legs.onward - CELLS(strip->gap + first);
         const FLOATS drive = legs.drive_to + legs.drive_onward - CELLS(strip->drive + first), slower = drive * tariff->pace;
         FLOATS price = longer * tariff->rate + strip->toll + drive * tariff->drive_rate;
@@ -93,6 +98,7 @@ SHARED void OWN(sift_strip)(
             OWN(cross)(&times, tariff, onward, breaks);
             const FLOATS rejoined = OWN(rejoin)(&times, strip, first, breaks);
             open &= LESS(rejoined, NONE);
+            *any_loose |= open & loose;
             if (tariff->soft)
                 price += late + OWN(pushed_lateness)(strip, first, times.by_breaks[0], loose);
             if (tariff->durations)
@@ -106,17 +112,19 @@ SHARED void OWN(sift_strip)(
 static TARGET void OWN(sift)(Strip **strips, int count, Query *query)
 {
     OWN(Best) best = OWN(no_place)(query);
+    MASK any_loose = BELOW(LANE, (INTS){0});
     for (int which = 0; which < count; which++) {
         const int breaks = strips[which]->tariff->break_count;
         if (!query->clocked)
-            OWN(sift_strip)(strips[which], which, query, &best, 0, 0);
+            OWN(sift_strip)(strips[which], which, query, &best, &any_loose, 0, 0);
         else if (breaks == 0)
-            OWN(sift_strip)(strips[which], which, query, &best, 1, 0);
+            OWN(sift_strip)(strips[which], which, query, &best, &any_loose, 1, 0);
         else if (breaks == 1)
-            OWN(sift_strip)(strips[which], which, query, &best, 1, 1);
+            OWN(sift_strip)(strips[which], which, query, &best, &any_loose, 1, 1);
         else
-            OWN(sift_strip)(strips[which], which, query, &best, 1, breaks);
+            OWN(sift_strip)(strips[which], which, query, &best, &any_loose, 1, breaks);
     }
+    query->any_loose = ANY(any_loose);
     OWN(answer)(query, &best);
 }
 
@@ -193,6 +201,7 @@ static inline Lanes OWN(lanes)(int source, int clocked, int bare, int columns)
 #undef AT_MOST
 #undef BELOW
 #undef IS_ZERO
+#undef FOLLOWING
 #undef ANY
 #undef PICK
 #undef PICK_INTS

@@ -88,12 +88,12 @@ SHARED int OWN(scan_strip)(const Strip *strip, const Query *query, PairScan *sca
         STORE(scan->price + first, NONE);
         OWN(Legs) in = {0}, out = {0};
         if (ANY(open_one)) {
-            in = OWN(legs)(strip, first, gaps, ends[0].stop, one, &query->geometry, source);
+            in = OWN(legs)(strip, first, gaps, open_one, ends[0].stop, one, &query->geometry, source);
             if (!scan->adjacent)
                 shortcuts |= OWN(scan_end)(strip, first, open_one, &in, one, ends, &least_first, 0, clocked, loose, breaks);
         }
         if (ANY(open_two)) {
-            out = OWN(legs)(strip, first, gaps, ends[1].stop, two, &query->geometry, source);
+            out = OWN(legs)(strip, first, gaps, open_two, ends[1].stop, two, &query->geometry, source);
             if (!scan->adjacent)
                 shortcuts |= OWN(scan_end)(strip, first, open_two, &out, two, ends + 1, &least_second, 1, clocked, loose, breaks);
         }

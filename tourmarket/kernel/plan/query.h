@@ -11,6 +11,7 @@ typedef struct {
     const Customer *place; /* the stop, for what is the same to all kinds */
     float price;           /* in: the bound; out: the lowest bid below it */
     int strip, after;      /* out: `strip` is -1 if there is none */
+    int any_loose;         /* out: in some open gap the stop may save time */
 } Query;
 
 /* One end of a pair. The arrays are by gap, and hold only where `price` is finite. */

@@ -13,11 +13,13 @@ enum { TM_PLANE, TM_SPHERE, TM_TABLE };
 
 typedef struct {
     int source;
+    int cell_size;           /* in tables: 1, 2 or 4 floats */
     int wide;                /* on the sphere: some arc may be too long for the short formula */
     float scale, half, unit; /* a length becomes trunc(length * scale + half) * unit; scale 0 keeps it */
 } Geometry;
 
-/* The legs between a table's row and one of its columns. `into` is -0 for no length, and +0 until it is known. */
+/* The legs between a table's row and one of its columns. `into` is -0 for no length, and +0 until it is known.
+   A table holds only the first one or two floats of each cell where the others would repeat them. */
 typedef struct {
     float into, out, drive_into, drive_out;
 } Cell;
@@ -31,7 +33,7 @@ typedef struct {
 
 typedef struct {
     float x, y, z; /* NaN for the open end of a route */
-    int column;    /* and row, in the tables of legs */
+    int column;    /* where its cell begins in a row of a table; times the width, where its row begins */
     float work;    /* without the setup that a neighbour at the same place may spare */
     float solo;    /* about what the cheapest tour for it alone costs */
     double demand; /* in the first dimension */
@@ -49,14 +51,16 @@ typedef struct {
 typedef struct Tariff {
     const Customer *customers;
     float rate, drive_rate, pace;
-    Cell *cells;
-    long width; /* of a row of cells; 0 where legs are measured every time */
+    float *cells;
+    long width; /* the number of columns; 0 where legs are measured every time */
+    int cell_size;
     void (*look_up)(const struct Tariff *tariff, int stop, const int *nodes, int count, Cell *found);
     const void *data, *kind;
     double fixed, task_cost, capacity;
     int simple;       /* nothing but single windows needs working out after an edit */
     int tried;        /* the sieve gives only a bound */
-    int walked;       /* so does the strip */
+    int exact_if_tight; /* but outside loose lanes that is the price */
+    int walked;       /* even the strip gives only a bound */
     int checked;      /* floats might let a broken rule through, so an accepted tour is judged exactly */
     int moving_loads; /* the load is not always largest at the start */
     int durations;    /* waiting adds to a duration that has a cap or a price */
@@ -111,5 +115,23 @@ typedef struct {
     int kind, stride;
     int clean_head, clean_tail; /* positions at either end that no edit has touched since the last `reckon` */
 } Strip;
+
+/* Assigning so large a struct becomes a string instruction, which is slow to start. */
+static inline void tm_swap_strips(Strip *one, Strip *other)
+{
+    typedef float block __attribute__((vector_size(16), aligned(8)));
+    block *a = (block *)one, *b = (block *)other;
+#pragma GCC unroll 32
+    for (unsigned i = 0; i < sizeof(Strip) / sizeof(block); i++) {
+        const block kept = a[i];
+        a[i] = b[i];
+        b[i] = kept;
+    }
+    char rest[sizeof(block)];
+    const unsigned left = sizeof(Strip) % sizeof(block);
+    __builtin_memcpy(rest, (char *)(one + 1) - left, left);
+    __builtin_memcpy((char *)(one + 1) - left, (char *)(other + 1) - left, left);
+    __builtin_memcpy((char *)(other + 1) - left, rest, left);
+}
 
 #endif

@@ -13,7 +13,7 @@ cdef extern from "plan/strip.h":
     const float NEVER "TM_NEVER"
 
     ctypedef struct Geometry:
-        int source
+        int source, cell_size
         bint wide
         float scale, half, unit
 
@@ -37,14 +37,14 @@ cdef extern from "plan/strip.h":
     ctypedef struct Tariff:
         const Customer* customers
         float rate, drive_rate, pace
-        Cell* cells
+        float* cells
         long width
         void (*look_up)(const Tariff*, int, const int*, int, Cell*) noexcept nogil
         const void* data
         const void* kind
         double fixed, task_cost, capacity, max_length, max_travel, max_duration
-        bint simple, tried, walked, checked, moving_loads, durations, soft, releases, jumpy, loose
-        int break_count
+        bint simple, tried, exact_if_tight, walked, checked, moving_loads, durations, soft, releases, jumpy, loose
+        int break_count, cell_size
         Pause breaks[MOST_BREAKS + 1]
         float resting, opens, start_closes, end_opens, closes, duration_cost, completion_cost, least_late_cost
         double limits[MOST_AMOUNTS]
@@ -76,13 +76,15 @@ cdef extern from "plan/strip.h":
         bint loose, vetted
         int size, kind, stride, first, last, clean_head, clean_tail
 
+    void swap_strips "tm_swap_strips"(Strip* one, Strip* other) noexcept nogil
+
 cdef extern from "plan/geometry.h":
     float length_between "tm_length"(const Geometry*, const Customer*, const Customer*) noexcept nogil
 
 cdef extern from "plan/query.h":
     ctypedef struct Query:
         Geometry geometry
-        bint clocked
+        bint clocked, any_loose
         const Customer* place
         float price
         int stop, strip, after
@@ -129,6 +131,7 @@ ctypedef struct StripContext:  # what all strips of an instance share
     bint entangled  # stops cannot leave on their own: there are items of several, reloads or locked steps
     const double* amounts  # per node, what it adds to Totals.amounts
     int amount_count
+    const float* cargo  # per node, a Cargo of loads.h; NULL if no load rises, or for too many dimensions
     double origin  # the times of strips count from this one
     float* scratch  # per position: the release of a depot's trip
     double* loads  # scratch, per position
@@ -167,17 +170,13 @@ cdef inline void copy_strip(const StripContext* context, Strip* target, const St
     target.clean_head = target.clean_tail = source.size
 
 
-cdef inline void swap_strips(Strip* one, Strip* other) noexcept nogil:
-    one[0], other[0] = other[0], one[0]
-
-
 cdef inline Span span(const StripContext* context, const Tariff* tariff, int a, int b) noexcept nogil:
     """The leg from a to b. It is looked up in the row of a."""
     cdef Cell cell
     if context.geometry.source != TABLE:
         cell.out = length_between(&context.geometry, tariff.customers + a, tariff.customers + b)
         return Span(cell.out, cell.out)
-    cell = cell_of(tariff, a, b)
+    cell = cell_of(context, tariff, a, b)
     return Span(cell.out, cell.drive_out)
 
 
@@ -186,16 +185,17 @@ cdef inline Span span_into(const StripContext* context, const Tariff* tariff, in
     cdef Cell cell
     if context.geometry.source != TABLE:
         return span(context, tariff, a, b)
-    cell = cell_of(tariff, b, a)
+    cell = cell_of(context, tariff, b, a)
     return Span(cell.into, cell.drive_into)
 
 
-cdef inline Cell cell_of(const Tariff* tariff, int stop, int node) noexcept nogil:
-    cdef const Cell* known
+cdef inline Cell cell_of(const StripContext* context, const Tariff* tariff, int stop, int node) noexcept nogil:
+    cdef const float* known
+    cdef int out = context.geometry.cell_size > 1, drive = context.geometry.cell_size >> 2 << 1
     cdef Cell found
     if tariff.width:
         known = tariff.cells + tariff.customers[stop].column * tariff.width + tariff.customers[node].column
-        if (<const int*>&known.into)[0]:
-            return known[0]
+        if (<const int*>known)[0]:
+            return Cell(known[0], known[out], known[drive], known[drive + out])
     tariff.look_up(tariff, stop, &node, 1, &found)
     return found

@@ -28,7 +28,7 @@ cdef inline float last_moment(const Tariff* tariff, const Hours* hours, float ti
     return if_above(hours.gap_to, time, smaller_float(time, hours.gap_from), time)
 
 
-cdef inline void drive_on(const Tariff* tariff, float* times, float travel, int breaks) noexcept nogil:
+cdef inline void drive_on(const Tariff* tariff, float* times, float travel, int breaks, bint gaps) noexcept nogil:
     """From departures to arrivals, by breaks taken. The wait for a break is spent driving."""
     cdef const Pause* pause
     cdef float free, arrival
@@ -40,13 +40,13 @@ cdef inline void drive_on(const Tariff* tariff, float* times, float travel, int 
             pause = tariff.breaks + following
             if free > pause.hours.closes:
                 break
-            free = first_moment(tariff, &pause.hours, free)
+            free = first_moment(tariff, &pause.hours, free) if gaps else larger_float(free, pause.hours.opens)
             arrival = larger_float(arrival, free) + pause.duration
             free += pause.duration
             times[following + 1] = smaller_float(times[following + 1], arrival)
 
 
-cdef inline void drive_back(const Tariff* tariff, float* times, float travel, int breaks) noexcept nogil:
+cdef inline void drive_back(const Tariff* tariff, float* times, float travel, int breaks, bint gaps) noexcept nogil:
     """From latest arrivals to latest departures, by breaks still to take."""
     cdef const Pause* pause
     cdef float free, departure
@@ -58,6 +58,7 @@ cdef inline void drive_back(const Tariff* tariff, float* times, float travel, in
             pause = tariff.breaks + (breaks - more)
             if free - pause.duration < pause.hours.opens:
                 break
-            free = last_moment(tariff, &pause.hours, free - pause.duration)
+            free -= pause.duration
+            free = last_moment(tariff, &pause.hours, free) if gaps else smaller_float(free, pause.hours.closes)
             departure = smaller_float(departure - pause.duration, free)
             times[more] = larger_float(times[more], departure)

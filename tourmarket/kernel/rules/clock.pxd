@@ -5,8 +5,8 @@ After an edit, departures are worked out forwards and latest starts backwards, e
 
 from libc.math cimport INFINITY
 
-from tourmarket.kernel.compile.data cimport Data
-from tourmarket.kernel.extremes cimport larger_float, smaller_float
+from tourmarket.kernel.compile.data cimport SLACK, Data, Kind, Leg, leg
+from tourmarket.kernel.extremes cimport larger, larger_float, smaller_float
 from tourmarket.kernel.plan.strip cimport (
     MOST_BREAKS, NEVER, Customer, Hours, Strip, StripContext, Tariff, Totals, kind_of,
 )
@@ -63,6 +63,22 @@ cdef inline bint keep_windows(Strip* strip) noexcept nogil:
     return late <= 0
 
 
+cdef inline double cost_if_on_time(const Data* data, const Strip* strip) noexcept nogil:
+    """The same in double precision, for a kind that has no other rule of time. Infinite if it is late."""
+    cdef const Kind* kind = kind_of(strip.tariff)
+    cdef const int* nodes = strip.node
+    cdef double time = kind.opens, late = 0, cost = kind.fixed + strip.total.tolls, work = 0
+    cdef Leg road
+    cdef int at
+    for at in range(1, strip.size):
+        road = leg(data, kind, nodes[at - 1], nodes[at])
+        time = larger(time + road.time, data.nodes[nodes[at]].opens)
+        late += larger(time - data.nodes[nodes[at]].closes, 0)
+        time += kind.work[nodes[at]]
+        cost, work = cost + road.cost, work + kind.work[nodes[at]]
+    return cost + kind.task_cost * work if late + larger(time - kind.closes, 0) <= SLACK / 2 else INFINITY
+
+
 cdef inline float setup_at(const Data* data, const Strip* strip, int at) noexcept nogil:
     if not strip.tariff.relief or data.nodes[strip.node[at]].place == data.nodes[strip.node[at - 1]].place:
         return 0
@@ -97,7 +113,7 @@ cdef inline bint forwards(const StripContext* context, Strip* strip, Needs needs
     for at in range(first, strip.size - 1):
         customer = tariff.customers + strip.node[at]
         work, opens, same = customer.work, customer.hours.opens, not needs.extras and at > last
-        drive_on(tariff, times, strip.drive[at - 1] * tariff.pace, needs.breaks)
+        drive_on(tariff, times, strip.drive[at - 1] * tariff.pace, needs.breaks, needs.gaps)
         if releases:
             held = larger_float(context.scratch[at] - times[0], held)
             opens = larger_float(opens, context.scratch[at])
@@ -119,7 +135,7 @@ cdef inline bint forwards(const StripContext* context, Strip* strip, Needs needs
             strip.depart[taken * strip.stride + at] = times[taken]
         if same:
             return late <= 0
-    drive_on(tariff, times, strip.drive[strip.size - 2] * tariff.pace, needs.breaks)
+    drive_on(tariff, times, strip.drive[strip.size - 2] * tariff.pace, needs.breaks, needs.gaps)
     strip.total.end = larger_float(times[needs.breaks], tariff.end_opens)
     strip.total.lateness, strip.total.setups, strip.total.held = lateness, setups, held
     return late <= 0 and times[needs.breaks] <= tariff.closes
@@ -145,7 +161,7 @@ cdef inline void backwards(const StripContext* context, Strip* strip, Needs need
     for at in range(last, 0, -1):
         customer = tariff.customers + strip.node[at]
         opens, same = customer.hours.opens, not needs.extras and at < first
-        drive_back(tariff, times, strip.drive[at] * tariff.pace, needs.breaks)
+        drive_back(tariff, times, strip.drive[at] * tariff.pace, needs.breaks, needs.gaps)
         if needs.extras:
             setup = setup_at(context.data, strip, at)
         for left in range(needs.breaks + 1):
@@ -157,7 +173,7 @@ cdef inline void backwards(const StripContext* context, Strip* strip, Needs need
             times[left] = begin
         if same:
             return
-    drive_back(tariff, times, strip.drive[0] * tariff.pace, needs.breaks)
+    drive_back(tariff, times, strip.drive[0] * tariff.pace, needs.breaks, needs.gaps)
     strip.total.start = smaller_float(times[needs.breaks], tariff.start_closes)
 
 

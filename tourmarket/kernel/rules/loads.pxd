@@ -10,6 +10,12 @@ from tourmarket.kernel.compile.data cimport SLACK, Data
 from tourmarket.kernel.extremes cimport larger
 from tourmarket.kernel.plan.strip cimport Strip, StripContext, kind_of
 
+cdef extern from "rules/loads.h":
+    void find_peaks "tm_find_peaks"(const float*, const int*, int, int, int, float*) noexcept nogil
+
+cdef enum:
+    QUAD = 4  # dimensions in StripContext.cargo
+
 
 cdef inline const double* amounts_of(const StripContext* context, int stop) noexcept nogil:
     return context.amounts + <Py_ssize_t>stop * context.amount_count
@@ -41,31 +47,15 @@ cdef inline double limit_of(const Strip* strip, int dimension, double demand) no
 cdef inline bint fits_in_trip(
     const StripContext* context, const Strip* strip, int stop, int after
 ) noexcept nogil:
-    """Whether a stop of its own fits at one place of a tour without reloads."""
-    cdef const Data* data = context.data
-    cdef int width = data.dimensions, dimension, at
-    cdef const double* delivery
-    cdef const double* pickup
-    cdef double start, load, before, later
-    cdef Py_ssize_t cell
-    for dimension in range(width):
-        delivery, pickup = data.delivery + dimension, data.pickup + dimension
-        start = load = before = 0
-        for at in range(1, after + 1):
-            cell = <Py_ssize_t>strip.node[at] * width
-            start += delivery[cell]
-            load += pickup[cell] - delivery[cell]
-            before = larger(before, load)
-        later = load
-        for at in range(after + 1, strip.size - 1):
-            cell = <Py_ssize_t>strip.node[at] * width
-            start += delivery[cell]
-            load += pickup[cell] - delivery[cell]
-            later = larger(later, load)
-        cell = <Py_ssize_t>stop * width
-        if start + larger(before + delivery[cell], later + pickup[cell]) > limit_of(strip, dimension, delivery[cell]):
-            return False
-    return True
+    """Whether a stop of its own fits at one place of a tour without reloads, but for the error of floats."""
+    cdef float peaks[QUAD]
+    cdef double demand = context.customers[stop].demand
+    cdef bint fits = True
+    cdef int dimension
+    find_peaks(context.cargo, strip.node, strip.size, stop, after, peaks)
+    for dimension in range(context.data.dimensions):
+        fits &= peaks[dimension] * (1 - 1e-6) <= limit_of(strip, dimension, demand)
+    return fits
 
 
 cdef inline double trace_loads(const StripContext* context, const Strip* strip, int dimension) noexcept nogil:

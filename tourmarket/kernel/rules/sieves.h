@@ -13,14 +13,18 @@ SHARED FLOATS OWN(skip_gap)(FLOATS time, float from, float to)
 /* When work begins for who arrives at `time`; infinite if too late. */
 SHARED FLOATS OWN(enter)(const Tariff *tariff, const Hours *hours, FLOATS time)
 {
-    time = OWN(skip_gap)(LARGER(time, ALL(hours->opens)), hours->gap_from, hours->gap_to);
-    for (int gap = hours->more; gap < hours->more + hours->more_count; gap++)
-        time = OWN(skip_gap)(time, tariff->gaps[2 * gap], tariff->gaps[2 * gap + 1]);
+    time = LARGER(time, ALL(hours->opens));
+    if (tariff->gaps) {
+        time = OWN(skip_gap)(time, hours->gap_from, hours->gap_to);
+        for (int gap = hours->more; gap < hours->more + hours->more_count; gap++)
+            time = OWN(skip_gap)(time, tariff->gaps[2 * gap], tariff->gaps[2 * gap + 1]);
+    }
     return PICK(AT_MOST(time, ALL(hours->closes)), time, NONE);
 }
 
 SHARED void OWN(departures)(OWN(Times) *times, const Strip *strip, int first, float early, const int breaks)
 {
+#pragma GCC unroll 2
     for (int taken = 0; taken <= breaks; taken++)
         times->by_breaks[taken] = CELLS(strip->depart + taken * strip->stride + first) - early;
 }
@@ -28,9 +32,11 @@ SHARED void OWN(departures)(OWN(Times) *times, const Strip *strip, int first, fl
 /* From departures to arrivals, with any of the next breaks on the way. */
 SHARED void OWN(cross)(OWN(Times) *times, const Tariff *tariff, FLOATS travel, const int breaks)
 {
+#pragma GCC unroll 2
     for (int taken = breaks; taken >= 0; taken--) {
         FLOATS free = times->by_breaks[taken], arrival = free + travel;
         times->by_breaks[taken] = arrival;
+#pragma GCC unroll 2
         for (int next = taken; next < breaks; next++) {
             const Pause *pause = tariff->breaks + next;
             free = OWN(enter)(tariff, &pause->hours, free);
@@ -45,6 +51,7 @@ SHARED void OWN(cross)(OWN(Times) *times, const Tariff *tariff, FLOATS travel, c
 SHARED FLOATS OWN(visit)(OWN(Times) *times, const Tariff *tariff, const Customer *stop, const int breaks)
 {
     const FLOATS late = LARGER(times->by_breaks[0] - stop->due, ZERO) * stop->late_cost;
+#pragma GCC unroll 2
     for (int taken = 0; taken <= breaks; taken++)
         times->by_breaks[taken] = OWN(enter)(tariff, &stop->hours, times->by_breaks[taken]) + stop->work;
     return late;
@@ -55,6 +62,7 @@ SHARED FLOATS OWN(visit)(OWN(Times) *times, const Tariff *tariff, const Customer
 SHARED FLOATS OWN(rejoin)(const OWN(Times) *times, const Strip *strip, int first, const int breaks)
 {
     FLOATS soonest = NONE;
+#pragma GCC unroll 2
     for (int taken = 0; taken <= breaks; taken++) {
         const FLOATS time = times->by_breaks[taken];
         const FLOATS latest = CELLS(strip->latest + (breaks - taken) * strip->stride + first + 1);

@@ -132,6 +132,13 @@ TABLE = {
     Rule.COST_MATRIX: _of_vehicle(lambda k: k.by_cost_matrix, _COUNTS),
 }
 
+# Rules by what they ask of a strip.
+BEYOND_WINDOWS = {Rule.SEVERAL_WINDOWS, Rule.SOFT_WINDOWS, Rule.BREAKS, Rule.RELEASE, Rule.SHARED_SETUPS}
+CLOCKED = BEYOND_WINDOWS | {Rule.WINDOWS}
+CAPPED = {Rule.DISTANCE_CAP, Rule.TRAVEL_CAP, Rule.DURATION_CAP}
+ENTANGLED = {Rule.SHIPMENTS, Rule.PRECEDENCE, Rule.RELOADS, Rule.LOCKED_STEPS}
+TOLLED = {Rule.SKILLS, Rule.GROUPS, Rule.RELOADS}
+
 #: Rules that take more together than each does alone.
 _TOGETHER = {
     (Rule.WINDOWS, Rule.DURATION_CAP): _TRIAL,

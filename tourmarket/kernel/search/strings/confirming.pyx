@@ -14,10 +14,16 @@ from tourmarket.kernel.search.strings.trials cimport Place, free_bench, tie, try
 
 cdef inline bint has_room(Search* search, Strip* strip, int stop, int after) noexcept nogil:
     """If not, none of the tour's bids is left that would fail in the same way."""
-    if strip.vetted or (not strip.total.reloads and fits_in_trip(&search.context, strip, stop, after)):
+    if strip.vetted:
+        return True
+    if search.context.cargo and not strip.total.reloads and fits_in_trip(&search.context, strip, stop, after):
         return True
     bar_overloads(&search.context, strip, stop)
     return strip.bid[after] < INFINITY
+
+
+cdef inline bint is_exact(const Query* query, const Strip* strip) noexcept nogil:
+    return not strip.tariff.tried or (strip.tariff.exact_if_tight and not query.any_loose)
 
 
 cdef inline void confirm(
@@ -31,7 +37,7 @@ cdef inline void confirm(
         if blink and draw_share(&search.chance) < blink:
             pass
         elif in_chain or has_room(search, place.strip, stop, place.after):
-            if not (in_chain or place.strip.tariff.tried):
+            if not in_chain and is_exact(query, place.strip):
                 best[0] = Offer(place.strip, place.bound, stop, place.after, -1, 0, NULL, best.bench)
                 break
             try_place(search, &place, best, in_chain)

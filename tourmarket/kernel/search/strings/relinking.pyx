@@ -5,7 +5,7 @@ from tourmarket.kernel.compile.data cimport CHAIN, PAIR, Data, leg, link_count
 from tourmarket.kernel.compile.neighbours cimport neighbour_count, neighbours_of
 from tourmarket.kernel.plan.editing cimport rebuild
 from tourmarket.kernel.plan.strip cimport Span, Strip, Tariff, kind_of, reserve_strip, span
-from tourmarket.kernel.search.strings.round cimport Search, draft_from
+from tourmarket.kernel.search.strings.round cimport Search, draft_from, draw_item
 
 cdef int PROPOSALS = 12
 cdef int PARTNERS = 12
@@ -121,7 +121,7 @@ cdef bint relink(Search* search, Seams* seams) noexcept nogil:
     cdef bint crossed
     cdef double change
     for _proposal in range(PROPOSALS if neighbour_count(data) else 0):
-        stop = search.state.items[draw_below(&search.chance, search.state.item_count)]
+        stop = draw_item(search)
         partner = neighbours_of(data, stop)[draw_below(&search.chance, min(PARTNERS, neighbour_count(data)))]
         one.slot, other.slot = search.state.tour_of[stop], search.state.tour_of[partner]
         if one.slot < 0 or other.slot < 0 or (one.slot == other.slot and not search.reversible):

@@ -4,7 +4,7 @@ A round never changes the plan's strips. It copies those that it touches to draf
 if the round is accepted.
 """
 
-from tourmarket.kernel.chance cimport Chance
+from tourmarket.kernel.chance cimport Chance, draw_below
 from tourmarket.kernel.compile.data cimport Data
 from tourmarket.kernel.plan.state cimport PlanState, open_slot
 from tourmarket.kernel.plan.strip cimport (
@@ -61,6 +61,8 @@ ctypedef struct Search:
     double fine  # per unit of overload; HARD forbids it
     double* absences  # while squeezing: per item, how many rounds it has been absent; else NULL
     int tour_limit
+    int focus, focus_size  # seeds come from so many items, from this one on; see `draw_item`
+    int dwell
     Near* near
     float* rooms  # per slot, the free capacity; NO_ROOM for a free slot, a drafted one and slot -1
     int* draft_of  # per slot, or -1
@@ -96,6 +98,12 @@ cdef inline Offer no_offer(Search* search, double bound, int bench) noexcept nog
 
 cdef inline double weight_of(const Search* search, int item) noexcept nogil:
     return search.data.nodes[item].weight * (search.absences[item] if search.absences else 1)
+
+
+cdef inline int draw_item(Search* search) noexcept nogil:
+    """Near items have near numbers. Rounds that stay in one area for a while find their legs in the cache."""
+    cdef int at = search.focus + draw_below(&search.chance, search.focus_size)
+    return search.state.items[at - search.state.item_count * (at >= search.state.item_count)]
 
 
 cdef inline Strip* draft_from(Search* search, int slot, const Strip* source) noexcept nogil:

@@ -45,16 +45,17 @@ ctypedef struct Books:  # the running total of the plan, and the best state so f
     double costs[MOST_DRAFTS]  # of the drafts, once they are judged
 
 
+cdef inline bint differs(const Strip* old, const Strip* new) noexcept nogil:
+    return old.size != new.size or old.kind != new.kind or memcmp(old.node, new.node, old.size * sizeof(int))
+
+
 cdef bint is_news(const Search* search) noexcept nogil:
     """Many rounds put everything back where it was."""
-    cdef const Strip* old
-    cdef const Strip* new
     cdef int i
     if search.loss or fabs(search.change) > 1e-2 * search.scale:
         return True
     for i in range(search.draft_count):
-        old, new = search.strips + search.slots[i], search.drafts + i
-        if old.size != new.size or old.kind != new.kind or memcmp(old.node, new.node, old.size * sizeof(int)):
+        if differs(search.strips + search.slots[i], search.drafts + i):
             return True
     return False
 
@@ -71,7 +72,12 @@ cdef bint is_sound(Search* search, Books* books) noexcept nogil:
         change -= draft.total.cost + search.state.tours[slot].cost - search.strips[slot].total.cost
         if draft.total.reloads:
             merge_trips(search, draft)
-        books.costs[i] = exact_cost(&search.context, draft) if draft.tariff.checked else draft.total.cost
+        if not draft.tariff.checked or draft.tariff.walked:
+            books.costs[i] = draft.total.cost
+        elif differs(search.strips + slot, draft):
+            books.costs[i] = exact_cost(&search.context, draft)
+        else:
+            books.costs[i] = search.state.tours[slot].cost
         change += books.costs[i]
     return change < (INFINITY if search.loss < 0 else search.threshold)
 
@@ -144,6 +150,8 @@ cdef inline void discard(Search* search) noexcept nogil:
 
 
 cdef inline void trade(Search* search, Books* books, double temperature) noexcept nogil:
+    if search.dwell and not search.round & (search.dwell - 1):
+        search.focus = search.focus + 1 if search.focus + 1 < search.state.item_count else 0
     search.round += 1
     search.draft_count = search.sold_count = search.unsold_count = 0
     search.change = search.loss = 0

@@ -11,7 +11,9 @@ from tourmarket.kernel.plan.state cimport ABSENT, PlanState
 from tourmarket.kernel.plan.strip cimport Strip, StripContext, copy_strip, kind_of, room_in, swap_strips
 from tourmarket.kernel.rules.loads cimport holds_amounts, keeps_loads
 from tourmarket.kernel.search.strings.relinking cimport Seams, relink
-from tourmarket.kernel.search.strings.round cimport MOST_SOLD, SPARE_BENCH, Search, draft_from, weight_of
+from tourmarket.kernel.search.strings.round cimport (
+    MOST_SOLD, SPARE_BENCH, Search, draft_from, draw_item, weight_of,
+)
 
 cdef int MOST_STRINGS = 24
 cdef int MOST_CLEARED = 30  # stops of a tour that may be sold all at once
@@ -125,7 +127,7 @@ cdef int choose_seed(Search* search) noexcept nogil:
                     put_up_absent(search, state.absent[i])
         if draw_share(&search.chance) < (0.5 if search.absences else 0.02):
             return state.absent[draw_below(&search.chance, state.absent_count)]
-    return state.items[draw_below(&search.chance, state.item_count)]
+    return draw_item(search)
 
 
 cdef int sell_around(Search* search, int seed, int strings, double longest) noexcept nogil:

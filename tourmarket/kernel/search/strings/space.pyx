@@ -9,10 +9,11 @@ from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
+from tourmarket.kernel.chance cimport draw_below
 from tourmarket.kernel.compile.instance cimport Instance
 from tourmarket.kernel.plan.editing cimport rebuild, reckon
 from tourmarket.kernel.plan.state cimport PlanState
-from tourmarket.kernel.plan.strip cimport PADDING, PairScan, free_strip, lanes_for, reserve_strip
+from tourmarket.kernel.plan.strip cimport PADDING, TABLE, PairScan, free_strip, lanes_for, reserve_strip
 from tourmarket.kernel.plan.tour cimport Tour, value_of
 from tourmarket.kernel.search.strings.round cimport BENCH, HARD, MOST_DRAFTS, NO_ROOM, Near, post
 
@@ -44,6 +45,7 @@ cdef class SearchSpace:
         search.sold_in = <long long*>space.new_zeros(state.data.size * sizeof(long long))
         search.strips = <Strip*>space.new_zeros(state.slot_limit * sizeof(Strip))
         search.blanks = <Strip*>space.new_zeros(state.data.kind_count * sizeof(Strip))
+        self.order_items()
         self.provide_scan(state.data.longest + PADDING)
         for i in range(state.data.kind_count):
             self.load(search.blanks + i, i, state.blanks[i].path.node, 2)
@@ -75,6 +77,19 @@ cdef class SearchSpace:
         strip.size = size
         rebuild(&self.search.context, strip, kind)
         reckon(&self.search.context, strip)
+
+    cdef void order_items(self) except *:
+        cdef Search* search = &self.search
+        cdef int* items = search.state.items
+        cdef int count = search.state.item_count, i
+        import os
+        search.focus_size = count
+        if search.context.geometry.source == TABLE and count > 100:
+            search.focus_size, search.dwell = int(os.environ.get("FS", 24)), int(os.environ.get("DW", 512))
+            search.focus = draw_below(&search.chance, count)
+            ordered = sorted([(search.context.customers[items[i]].column, items[i]) for i in range(count)])
+            for i in range(count):
+                items[i] = ordered[i][1]
 
     cdef void provide_scan(self, Py_ssize_t cells) except *:
         cdef PairScan* scan = &self.search.scan
