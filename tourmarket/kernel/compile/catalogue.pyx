@@ -91,7 +91,7 @@ cdef class Catalogue:
             tariff = tariffs + number
             tariff.data, tariff.kind = data, data.kinds + number
             tariff.customers, tariff.relief = <Customer*>self.keep(own), <float*>self.keep(relief)
-            self.legs.attach(tariff, source)
+            self.legs.attach(instance, tariff, source)
             self.set_hours(tariff, source, gaps)
             self.set_prices(tariff, source, two_channels)
             tariff.least_late_cost = 0 if tariff.jumpy else least_late_cost
@@ -160,13 +160,13 @@ cdef class Catalogue:
             tariff.duration_cost, tariff.completion_cost = kind.duration_cost, kind.completion_cost
         tariff.max_length = INFINITY if kind.costs else caps.distance
         tariff.max_travel, tariff.max_duration = caps.travel, caps.duration
+        tariff.first_gap = kind.locked_count
         check = check_for(source.rules)
         tariff.tried, tariff.walked = check >= Check.TRIAL, check == Check.WALK
         tariff.exact_if_tight = not (tariff.walked or source.rules & BEYOND_WINDOWS)
         tariff.checked = self.context.clocked or order_under(source.rules) != Order.FREE
-        tariff.simple = not (
-            tariff.durations or tariff.tried or self.context.backhauls or source.rules & (BEYOND_WINDOWS | CAPPED)
-        )
+        beyond = BEYOND_WINDOWS | CAPPED | {Rule.BACKHAULS, Rule.SHIPMENTS, Rule.RELOADS}
+        tariff.simple = not (tariff.durations or tariff.tried or source.rules & beyond)
 
     cdef void set_amounts(self, Instance instance, Tariff* tariffs) except *:
         """The sums beside the first load: further deliveries, pickups and the number of stops."""
@@ -191,6 +191,7 @@ cdef class Catalogue:
             spare = INFINITY if kind.reload_depot_count else SLACK / 5
             tariffs[number].capacity = kind.capacity[0] + spare
             tariffs[number].moving_loads = dimensions and (rising or kind.reload_depot_count)
+            tariffs[number].vetting = rising or (kind.reload_depot_count and dimensions > 1)
             for i, (_, dimension) in enumerate(sums):
                 tariffs[number].limits[i] = kind.caps.stops if dimension < 0 else kind.capacity[dimension] + spare
 
@@ -211,7 +212,8 @@ cdef class Catalogue:
         tabled, states = context.geometry.source == TABLE, layout.states * context.clocked
         widths = {"x": not tabled, "y": not tabled, "z": context.geometry.source == SPHERE, "column": tabled}
         widths |= {"gap": 1, "drive": two_channels, "depart": states, "latest": states}
-        widths |= {"tail": durations, "punctual": soft}
+        widths |= {"tail": durations, "punctual": soft, "load": Rule.SHIPMENTS in instance.rules}
+        widths |= {"trip": Rule.RELOADS in instance.rules}
         numbers = {"count": 1, "states": layout.states}
         for name, width in widths.items():
             numbers[name], numbers["count"] = numbers["count"] * bool(width), numbers["count"] + width

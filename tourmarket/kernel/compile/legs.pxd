@@ -11,4 +11,4 @@ cdef class Legs:
     cdef long width
     cdef dict tables
     cdef bint measures_truly(self, Instance instance, customers) except -1
-    cdef void attach(self, Tariff* tariff, source) except *
+    cdef void attach(self, Instance instance, Tariff* tariff, source) except *

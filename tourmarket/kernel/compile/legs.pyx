@@ -19,7 +19,7 @@ from libc.string cimport memcpy
 
 from tourmarket.kernel.buffers cimport address
 from tourmarket.kernel.compile.data cimport (
-    DIMACS, EUCLIDEAN, GREAT_CIRCLE, NEAREST, UNROUNDED, UP, Data, Kind, distance,
+    DIMACS, EUCLIDEAN, GREAT_CIRCLE, NEAREST, UNROUNDED, UP, Data, distance,
 )
 from tourmarket.kernel.extremes cimport smaller
 from tourmarket.kernel.plan.strip cimport PLANE, SPHERE, TABLE, Cell, Customer, Span, kind_of, length_between
@@ -34,18 +34,16 @@ cdef inline float narrowed(double value) noexcept nogil:
     return smaller(value, FAR) if value < INFINITY else INFINITY
 
 
-cdef inline Span true_span(const Data* data, const Kind* kind, int a, int b, bint two_channels) noexcept nogil:
-    cdef Py_ssize_t cell = data.nodes[a].place * kind.rows + data.nodes[b].place
+cdef inline Span true_span(const Tariff* tariff, int a, int b) noexcept nogil:
+    cdef const Data* data = <const Data*>tariff.data
+    cdef Py_ssize_t cell = data.nodes[a].place * kind_of(tariff).rows + data.nodes[b].place
     if a == data.nowhere or b == data.nowhere:
         return Span(0, 0)
-    cdef float length = narrowed(kind.costs[cell] if kind.costs else distance(data, kind, a, b))
-    if not two_channels:
-        return Span(length, length)
-    return Span(length, narrowed(kind.durations[cell] if kind.durations else distance(data, kind, a, b)))
+    cdef float length = narrowed(tariff.lengths[cell] if tariff.lengths else distance(data, kind_of(tariff), a, b))
+    return Span(length, narrowed(tariff.drives[cell]) if tariff.cell_size == 4 else length)
 
 
 cdef void look_up(const Tariff* tariff, int stop, const int* nodes, int count, Cell* found) noexcept nogil:
-    cdef const Data* data = <const Data*>tariff.data
     cdef float* row = tariff.cells + tariff.customers[stop].column * tariff.width
     cdef float* cell
     cdef Span into, out
@@ -55,32 +53,35 @@ cdef void look_up(const Tariff* tariff, int stop, const int* nodes, int count, C
         if tariff.width and (<const int*>cell)[0]:
             found[i] = Cell(cell[0], cell[back], cell[drive], cell[drive + back])
             continue
-        out = true_span(data, kind_of(tariff), stop, nodes[i], size == 4)
-        into = true_span(data, kind_of(tariff), nodes[i], stop, size == 4) if back else out
+        out = true_span(tariff, stop, nodes[i])
+        into = true_span(tariff, nodes[i], stop) if back else out
         found[i] = Cell(into.length if into.length else -0.0, out.length, into.drive, out.drive)
         if tariff.width:
             memcpy(cell, found + i, size * sizeof(float))
 
 
-def has_two_channels(Instance instance not None):
-    """Whether some kind's time of travel matters, and is no multiple of the length that it pays for."""
-    cdef const Kind* kind
-    cdef int number
-    for number, source in enumerate(instance.kinds):
-        kind = instance.data.kinds + number
-        timely = kind.travel_cost or source.counts_duration or instance.rules & CLOCKED or Rule.TRAVEL_CAP in source.rules
-        if timely and not kind.proportional:
-            return True
-    return False
+def matrices_for(Instance instance not None, source):
+    """A kind's lengths and drives. They are one matrix unless it pays for one thing and is timed by another."""
+    profile, vehicle = instance.problem.profiles.get(source.vehicle.profile), source.vehicle
+    if profile is None:
+        return None, None
+    drives = profile.distances if profile.durations is None else profile.durations
+    lengths = drives if profile.distances is None else profile.distances
+    if source.by_cost_matrix:
+        lengths = profile.costs
+    elif not vehicle.distance_cost and Rule.DISTANCE_CAP not in source.rules:
+        lengths = drives
+    is_priced = vehicle.travel_time_cost and not source.by_cost_matrix
+    is_timed = source.counts_duration or instance.rules & CLOCKED or Rule.TRAVEL_CAP in source.rules
+    return lengths, drives if is_priced or is_timed else lengths
 
 
-def lengths_are_symmetric(Instance instance not None):
-    for source in [] if instance.symmetric else {kind.vehicle.profile: kind for kind in instance.kinds}.values():
-        profile = instance.problem.profiles[source.vehicle.profile]
-        matrices = (profile.costs if source.by_cost_matrix else None, profile.distances, profile.durations)
-        if not is_symmetric(next(matrix for matrix in matrices if matrix is not None)):
-            return False
-    return True
+def cell_size_for(Instance instance not None):
+    matrices = [matrices_for(instance, source) for source in instance.kinds]
+    if any([lengths is not drives for lengths, drives in matrices]):
+        return 4
+    distinct = {id(lengths): lengths for lengths, _ in matrices}.values()
+    return 1 if instance.symmetric or all(map(is_symmetric, distinct)) else 2
 
 
 def columns_by_place(Instance instance not None):
@@ -112,7 +113,7 @@ cdef class Legs:
     def __init__(self, Instance instance not None, customers):
         cdef const Data* data = &instance.data
         points, self.tables, self.geometry.source = instance.tables.points, {}, TABLE
-        self.geometry.cell_size = 4 if has_two_channels(instance) else 1 if lengths_are_symmetric(instance) else 2
+        self.geometry.cell_size = cell_size_for(instance)
         if points is not None and data.rounding != UP:
             if data.metric == GREAT_CIRCLE:
                 points, self.geometry.source = points * EARTH_RADIUS, SPHERE
@@ -129,6 +130,7 @@ cdef class Legs:
                 customers[axis] = np.append(values, np.nan)
             if not self.measures_truly(instance, customers):
                 self.geometry.source, self.extent = TABLE, 0
+        self.geometry.shortcut = INFINITY if self.geometry.source == TABLE else 2 * self.geometry.unit
         if self.geometry.source == TABLE and (points is None or data.size <= LARGEST_MEASURED_TABLE):
             columns = columns_by_place(instance)
             customers["column"], self.width = columns * self.geometry.cell_size, columns.max() + 1
@@ -146,9 +148,10 @@ cdef class Legs:
                     return False
         return True
 
-    cdef void attach(self, Tariff* tariff, source) except *:
-        """Kinds of one profile share a table."""
-        key = source.vehicle.profile
+    cdef void attach(self, Instance instance, Tariff* tariff, source) except *:
+        """Kinds with the same matrices share a table."""
+        lengths, drives = matrices_for(instance, source)
+        tariff.lengths, tariff.drives, key = <double*>address(lengths), <double*>address(drives), (id(lengths), id(drives))
         if self.width and key not in self.tables:
             self.tables[key] = zeroed_table((self.width * self.width * self.geometry.cell_size + 4) * sizeof(float))
         tariff.cells, tariff.look_up = <float*>address(self.tables.get(key)), look_up

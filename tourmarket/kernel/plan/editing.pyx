@@ -9,14 +9,30 @@ from tourmarket.kernel.plan.strip cimport Tariff, Totals, has_no_stops, kind_of,
 from tourmarket.kernel.plan.tour cimport path_value
 from tourmarket.kernel.rules.backhauls cimport keeps_backhauls_last
 from tourmarket.kernel.rules.clock cimport cost_if_on_time, keep_times, set_ends
+from tourmarket.kernel.rules.loads cimport note_loads
+from tourmarket.kernel.rules.reloads cimport note_trips
 from tourmarket.kernel.rules.segment cimport SUMMED_LOADS
 from tourmarket.kernel.rules.walk cimport may_reload
+
+
+cdef inline bint keeps_caps(Strip* strip) noexcept nogil:
+    """Also notes what they leave."""
+    cdef const Tariff* tariff = strip.tariff
+    cdef Totals* total = &strip.total
+    cdef double travel = total.drive * tariff.pace
+    total.spare_length, total.spare_travel = tariff.max_length - total.length, tariff.max_travel - travel
+    total.spare_time = tariff.max_duration - (travel + total.work + total.setups + tariff.resting)
+    return (
+        (total.spare_length >= 0) & (total.spare_travel >= 0) & (total.spare_time >= 0)
+        & (total.duration <= tariff.max_duration)
+    )
 
 
 cdef void clear_totals(const StripContext* context, Strip* strip) noexcept nogil:
     cdef double surcharge = strip.total.surcharge
     memset(&strip.total, 0, sizeof(Totals))
     strip.total.surcharge, strip.total.first_backhaul = surcharge, 1
+    strip.total.spare_length = strip.total.spare_travel = strip.total.spare_time = INFINITY
     if context.clocked:
         set_ends(context, strip)
 
@@ -59,15 +75,6 @@ cdef double exact_cost(const StripContext* context, const Strip* strip) noexcept
     return path_value(data, &roomier, strip.node, strip.size, INFINITY)
 
 
-cdef inline bint keeps_caps(const Strip* strip) noexcept nogil:
-    cdef const Tariff* tariff = strip.tariff
-    cdef double travel = strip.total.drive * tariff.pace
-    return (
-        (strip.total.length <= tariff.max_length) & (travel <= tariff.max_travel)
-        & (larger(travel + strip.total.work, strip.total.duration) <= tariff.max_duration)
-    )
-
-
 cdef bint reckon_rules(const StripContext* context, Strip* strip) noexcept nogil:
     cdef const Tariff* tariff = strip.tariff
     cdef Totals* total = &strip.total
@@ -75,12 +82,21 @@ cdef bint reckon_rules(const StripContext* context, Strip* strip) noexcept nogil
     if has_no_stops(strip):  # an unused vehicle does not even drive from its start to its end
         clear_totals(context, strip)
         strip.gap[0] = strip.drive[0] = 0
+        keeps_caps(strip)
+        if context.layout.load:
+            strip.load[0] = 0
+        if context.layout.trip:
+            strip.trip[0] = 0
     else:
         total.cost = sum_of_prices(strip)
         if not total.cost < INFINITY or (context.backhauls and not keeps_backhauls_last(context.data, strip)):
             return False
         if (context.clocked and not keep_times(context, strip)) or not keeps_caps(strip):
             return False
+        if context.layout.load:
+            note_loads(context, strip)
+        if kind_of(tariff).reload_depot_count:
+            note_trips(context, strip)
         total.cost += total.lateness + tariff.task_cost * total.setups
         if tariff.durations:
             total.cost += <double>tariff.duration_cost * total.duration

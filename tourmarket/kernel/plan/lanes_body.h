@@ -76,6 +76,8 @@ SHARED void OWN(sift_strip)(
     for (int first = strip->first; first <= strip->last; first += WIDTH - 1) {
         const int gaps = GAPS(strip->last + 1 - first);
         MASK open = BELOW(LANE, (INTS){0} + gaps);
+        if (strip->fullest_trip < TM_NEVER)
+            open &= AT_MOST(CELLS(strip->trip + first), ALL(strip->fullest_trip));
         if (clocked)
             open &= OWN(within_hours)(strip, first, stop, 0);
         if (clocked && !ANY(open)) {
@@ -86,7 +88,7 @@ SHARED void OWN(sift_strip)(
         const FLOATS longer = legs.to + legs.onward - CELLS(strip->gap + first);
         const FLOATS drive = legs.drive_to + legs.drive_onward - CELLS(strip->drive + first), slower = drive * tariff->pace;
         FLOATS price = longer * tariff->rate + strip->toll + drive * tariff->drive_rate;
-        open &= AT_MOST(longer, ALL(strip->spare_length)) & AT_MOST(slower, ALL(strip->spare_travel));
+        open &= AT_MOST(longer, ALL(strip->total.spare_length)) & AT_MOST(slower, ALL(strip->spare_travel));
         if (clocked) {
             const FLOATS to = legs.drive_to * tariff->pace, onward = legs.drive_onward * tariff->pace;
             const FLOATS added = slower + (stop->work - strip->relief);
@@ -187,7 +189,8 @@ static inline Lanes OWN(lanes)(int source, int clocked, int bare, int columns)
     const Shift shifts[] = {OWN(shift_3), OWN(shift_4), OWN(shift_5), OWN(shift_6), OWN(shift_any)};
     const int moves = columns < 7 ? columns - 3 : 4;
     return (Lanes){
-        WIDTH, bare ? bare_sieves[source][clocked] : OWN(sift), OWN(lowest_bid), OWN(scan_pair), copies[moves], shifts[moves],
+        WIDTH, bare ? bare_sieves[source][clocked] : OWN(sift), OWN(lowest_bid), OWN(scan_pair), OWN(scan_reload),
+        copies[moves], shifts[moves],
     };
 }
 

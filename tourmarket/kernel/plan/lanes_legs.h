@@ -48,13 +48,9 @@ SHARED FLOATS OWN(arc)(FLOATS square, int wide)
     return PICK(LESS(ALL(0.25f), sine_squared), far, near);
 }
 
-/* A vector of WIDTH nodes covers up to WIDTH - 1 gaps. Only the legs of the `open` ones are sure to be right. */
-SHARED OWN(Legs) OWN(legs)(
-    const Strip *strip, int first, int gaps, MASK open, int stop, const Customer *place, const Geometry *geometry,
-    const int source)
+SHARED OWN(Legs) OWN(measured)(
+    const Strip *strip, int first, const Customer *place, const Geometry *geometry, const int source)
 {
-    if (source == TM_TABLE)
-        return OWN(looked_up)(strip, first, gaps, open, stop, place->column, geometry->cell_size);
     const FLOATS dx = CELLS(strip->x + first) - place->x, dy = CELLS(strip->y + first) - place->y;
     FLOATS length;
     if (source == TM_SPHERE) {
@@ -66,4 +62,14 @@ SHARED OWN(Legs) OWN(legs)(
     if (geometry->scale)
         length = TRUNCATE(length * geometry->scale + geometry->half) * geometry->unit;
     return (OWN(Legs)){length, NEXT(length), length, NEXT(length)};
+}
+
+/* A vector of WIDTH nodes covers up to WIDTH - 1 gaps. Only the legs of the `open` ones are sure to be right. */
+SHARED OWN(Legs) OWN(legs)(
+    const Strip *strip, int first, int gaps, MASK open, int stop, const Customer *place, const Geometry *geometry,
+    const int source)
+{
+    if (source == TM_TABLE)
+        return OWN(looked_up)(strip, first, gaps, open, stop, place->column, geometry->cell_size);
+    return OWN(measured)(strip, first, place, geometry, source);
 }

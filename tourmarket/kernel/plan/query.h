@@ -19,14 +19,15 @@ typedef struct {
     int stop;
     float *price, *longer, *slower;
     float *time; /* for the first end the arrival at the next node; for the second the last departure towards it */
+    float length, drive; /* of the leg to the other end */
     float least;
 } EndScan;
 
 typedef struct {
     EndScan ends[2];
-    float length, drive; /* of the leg between the two */
-    int adjacent;        /* only places side by side are wanted */
-    float early;         /* there, departures may come so much sooner than the strip has them */
+    float bound;         /* no higher price is of use */
+    float room;          /* the largest load that leaves room for the shipment; infinite if that is not known */
+    float early;         /* with a reload, departures may come so much sooner than the strip has them */
     float *price, *slower, least; /* side by side */
 } PairScan;
 
@@ -38,7 +39,10 @@ typedef struct {
     int width;
     Sieve sift;       /* bounds the price of each gap from below, and finds the lowest */
     Sieve lowest_bid; /* finds the lowest of the bids that `sift` has left in the strips */
-    void (*scan_pair)(Strip *strip, const Query *query, PairScan *scan);
+    int (*scan_pair)(Strip *strip, const Query *query, PairScan *scan); /* whether there may be a place */
+    /* Likewise for the first end, with the second, a depot, right after it or right before it. Each end's `price`
+       and `slower` hold for the order in which that end comes first. */
+    int (*scan_reload)(const Strip *strip, const Query *query, PairScan *scan);
     Copy copy;
     Shift shift; /* moves the cells from position `from` on so that they begin at `to` */
 } Lanes;

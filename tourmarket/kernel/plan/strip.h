@@ -13,6 +13,7 @@ enum { TM_PLANE, TM_SPHERE, TM_TABLE };
 
 typedef struct {
     int source;
+    float shortcut;          /* the most that a detour may save in length; infinite for tables */
     int cell_size;           /* in tables: 1, 2 or 4 floats */
     int wide;                /* on the sphere: some arc may be too long for the short formula */
     float scale, half, unit; /* a length becomes trunc(length * scale + half) * unit; scale 0 keeps it */
@@ -55,6 +56,7 @@ typedef struct Tariff {
     long width; /* the number of columns; 0 where legs are measured every time */
     int cell_size;
     void (*look_up)(const struct Tariff *tariff, int stop, const int *nodes, int count, Cell *found);
+    const double *lengths, *drives; /* the matrices behind the cells; NULL for coordinates */
     const void *data, *kind;
     double fixed, task_cost, capacity;
     int simple;       /* nothing but single windows needs working out after an edit */
@@ -63,10 +65,12 @@ typedef struct Tariff {
     int walked;       /* even the strip gives only a bound */
     int checked;      /* floats might let a broken rule through, so an accepted tour is judged exactly */
     int moving_loads; /* the load is not always largest at the start */
+    int vetting;      /* so a place that the sieve lets through may still overload the vehicle */
     int durations;    /* waiting adds to a duration that has a cap or a price */
     int soft, releases;
     int jumpy; /* a gap or a break lets a small delay grow into a large one */
     int loose; /* a further stop may let the tour start later */
+    int first_gap; /* after the locked steps */
     int break_count;
     Pause breaks[TM_MOST_BREAKS + 1]; /* after the last, one of no duration */
     float resting;                    /* in all breaks */
@@ -87,6 +91,7 @@ typedef struct {
     float setups, lateness;     /* the time of the one, the cost of the other */
     float held;                 /* the longest that a trip waits for a release */
     float hidden;               /* the part of the cost that only the walk sees */
+    float spare_length, spare_travel, spare_time; /* what the caps leave, the last for work and travel together */
     int reloads, last_linehaul, first_backhaul;
     double amounts[TM_MOST_AMOUNTS]; /* further loads and counts, whose sums have limits */
 } Totals;
@@ -107,9 +112,12 @@ typedef struct {
     float *z;
     float *tail;     /* work and travel from here to the end */
     float *punctual; /* the latest start of work that makes nobody later than need be */
+    float *load;     /* on each gap, in the first dimension; only where there are shipments */
+    float *trip;     /* per gap, what its trip takes from the depot, likewise; only where there are reloads */
     float *bid;      /* scratch: the sieve's bound for each gap */
     int first, last; /* the gaps that are on offer */
-    float spare_length, spare_travel, relief;
+    float spare_travel, relief;
+    float fullest_trip; /* that can take the stop; infinite for a kind without reloads */
     int loose;  /* waiting and lateness may fall even where the stop takes more time */
     int vetted; /* the bids already respect the loads along the tour */
     int kind, stride;

@@ -15,7 +15,7 @@ cdef extern from "plan/strip.h":
     ctypedef struct Geometry:
         int source, cell_size
         bint wide
-        float scale, half, unit
+        float scale, half, unit, shortcut
 
     ctypedef struct Cell:
         float into, out, drive_into, drive_out
@@ -40,11 +40,13 @@ cdef extern from "plan/strip.h":
         float* cells
         long width
         void (*look_up)(const Tariff*, int, const int*, int, Cell*) noexcept nogil
+        const double* lengths
+        const double* drives
         const void* data
         const void* kind
         double fixed, task_cost, capacity, max_length, max_travel, max_duration
-        bint simple, tried, exact_if_tight, walked, checked, moving_loads, durations, soft, releases, jumpy, loose
-        int break_count, cell_size
+        bint simple, tried, exact_if_tight, walked, checked, moving_loads, vetting, durations, soft, releases, jumpy, loose
+        int first_gap, break_count, cell_size
         Pause breaks[MOST_BREAKS + 1]
         float resting, opens, start_closes, end_opens, closes, duration_cost, completion_cost, least_late_cost
         double limits[MOST_AMOUNTS]
@@ -54,6 +56,7 @@ cdef extern from "plan/strip.h":
     ctypedef struct Totals:
         double cost, load, surcharge, length, drive, work, tolls
         float end, start, duration, completion, setups, lateness, held, hidden
+        float spare_length, spare_travel, spare_time
         int reloads, last_linehaul, first_backhaul
         double amounts[MOST_AMOUNTS]
 
@@ -70,9 +73,11 @@ cdef extern from "plan/strip.h":
         float* latest
         float* tail
         float* punctual
+        float* load
+        float* trip
         float* bid
         Totals total
-        float toll, spare_length, spare_travel, relief
+        float toll, spare_travel, relief, fullest_trip
         bint loose, vetted
         int size, kind, stride, first, last, clean_head, clean_tail
 
@@ -95,12 +100,11 @@ cdef extern from "plan/query.h":
         float* longer
         float* slower
         float* time
-        float least
+        float length, drive, least
 
     ctypedef struct PairScan:
         EndScan ends[2]
-        float length, drive, early, least
-        bint adjacent
+        float early, room, bound, least
         float* price
         float* slower
 
@@ -108,12 +112,13 @@ cdef extern from "plan/query.h":
         int width
         void (*sift)(Strip** strips, int count, Query* query) noexcept nogil
         void (*lowest_bid)(Strip** strips, int count, Query* query) noexcept nogil
-        void (*scan_pair)(Strip* strip, const Query* query, PairScan* scan) noexcept nogil
+        bint (*scan_pair)(Strip* strip, const Query* query, PairScan* scan) noexcept nogil
+        bint (*scan_reload)(const Strip* strip, const Query* query, PairScan* scan) noexcept nogil
         void (*copy)(Strip* target, const Strip* source, int columns) noexcept nogil
         void (*shift)(Strip* strip, int start, int to, int columns) noexcept nogil
 
 ctypedef struct Layout:  # each column's number after that of the nodes; 0 for one that the problem lacks
-    int x, y, z, column, gap, drive, depart, latest, tail, punctual
+    int x, y, z, column, gap, drive, depart, latest, tail, punctual, load, trip
     int count  # with the nodes, without the bids
     int states  # columns under `depart`, and under `latest`
 

@@ -28,6 +28,7 @@ cdef void grow_strip(const Layout* layout, Strip* strip, int size) noexcept nogi
     strip.gap, strip.drive = block + layout.gap * stride, block + layout.drive * stride
     strip.depart, strip.latest = block + layout.depart * stride, block + layout.latest * stride
     strip.tail, strip.punctual = block + layout.tail * stride, block + layout.punctual * stride
+    strip.load, strip.trip = block + layout.load * stride, block + layout.trip * stride
     strip.bid = block + layout.count * stride
 
 

@@ -109,14 +109,37 @@ cdef inline void bar_overloads(const StripContext* context, Strip* strip, int st
     strip.vetted = True
 
 
+cdef inline void note_loads(const StripContext* context, Strip* strip) noexcept nogil:
+    cdef const Data* data = context.data
+    cdef double load = strip.total.load
+    cdef Py_ssize_t cell
+    cdef int at
+    if strip.total.reloads and data.dimensions:
+        trace_loads(context, strip, 0)
+        for at in range(strip.size - 1):
+            strip.load[at] = context.loads[at]
+        return
+    for at in range(strip.size - 1 if data.dimensions else 0):
+        cell = <Py_ssize_t>strip.node[at] * data.dimensions
+        load += data.pickup[cell] - data.delivery[cell]
+        strip.load[at] = load
+
+
+cdef inline float load_with_room(const StripContext* context, const Strip* strip, int pickup) noexcept nogil:
+    """The most that a gap may carry in the first dimension if the shipment is to be on board too."""
+    if not (context.layout.load and context.data.dimensions):
+        return INFINITY
+    return limit_of(strip, 0, 0) - context.data.pickup[<Py_ssize_t>pickup * context.data.dimensions]
+
+
 cdef inline void bar_shipment(const StripContext* context, Strip* strip, int pickup) noexcept nogil:
-    """Makes the bid of a gap 0 if the shipment could be on board there, and else infinite."""
+    """Makes the bid of a gap 0 if the shipment's further dimensions fit there, and else infinite."""
     cdef const Data* data = context.data
     cdef double room
     cdef int dimension, at
     for at in range(strip.size - 1):
         strip.bid[at] = 0
-    for dimension in range(data.dimensions):
+    for dimension in range(1, data.dimensions):
         room = limit_of(strip, dimension, 0) - data.pickup[<Py_ssize_t>pickup * data.dimensions + dimension]
         if trace_loads(context, strip, dimension) > room:
             for at in range(strip.size - 1):

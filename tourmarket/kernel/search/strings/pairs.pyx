@@ -8,7 +8,9 @@ from tourmarket.kernel.extremes cimport larger_float
 from tourmarket.kernel.plan.strip cimport (
     Customer, EndScan, PairScan, Span, Strip, Tariff, has_no_stops, kind_of, room_in, span,
 )
-from tourmarket.kernel.rules.loads cimport amounts_of, bar_shipment
+from tourmarket.kernel.rules.loads cimport amounts_of, bar_shipment, load_with_room
+from tourmarket.kernel.rules.reloads cimport splits_well
+from tourmarket.kernel.search.strings.round cimport is_draft
 from tourmarket.kernel.search.strings.terms cimport open_gaps, relief_by, toll_for
 from tourmarket.kernel.search.strings.trials cimport Place, tie, try_place
 
@@ -70,7 +72,7 @@ cdef inline void consider(Tender* tender, Place place) noexcept nogil:
 
 
 cdef inline bint is_barred(Tender* tender, Strip* strip, int gap) noexcept nogil:
-    if not (tender.plain and strip.tariff.moving_loads):
+    if not (tender.plain and strip.tariff.moving_loads and tender.search.data.dimensions > 1):
         return False
     if not strip.vetted:
         bar_shipment(&tender.search.context, strip, tender.search.scan.ends[0].stop)
@@ -85,7 +87,7 @@ cdef inline void follow(Tender* tender, Strip* strip, int after, float toll, flo
     cdef const Customer* customer
     cdef bint clocked = tender.search.context.clocked
     cdef float time = one.time[after], price = toll + one.price[after], slower
-    cdef float closes = tariff.customers[two.stop].hours.closes
+    cdef float closes = tariff.customers[two.stop].hours.closes, room = tender.search.scan.room
     cdef int at
     for at in range(after + 1, strip.last + 1):
         if clocked:
@@ -94,22 +96,21 @@ cdef inline void follow(Tender* tender, Strip* strip, int after, float toll, flo
             if time > customer.hours.closes or time > closes:
                 return
             time += customer.work
-        if is_barred(tender, strip, at):
+        if (room < INFINITY and strip.load[at] > room) or is_barred(tender, strip, at):
             return
         if two.price[at] < INFINITY and (not clocked or time <= two.time[at]):
             slower = one.slower[after] + two.slower[at]
-            if slower <= strip.spare_travel and one.longer[after] + two.longer[at] <= strip.spare_length:
+            if slower <= strip.spare_travel and one.longer[after] + two.longer[at] <= strip.total.spare_length:
                 consider(tender, Place(
                     strip, price + two.price[at] + price_of_time(strip, slower + work), one.stop, after, two.stop, at
                 ))
         time += strip.drive[at] * tariff.pace
 
 
-cdef inline void scan(Search* search, Strip* strip, int first, int second) noexcept nogil:
-    cdef Span between = span(&search.context, strip.tariff, first, second)
-    search.scan.ends[0].stop, search.scan.ends[1].stop = first, second
-    search.scan.length, search.scan.drive = between.length, between.drive
-    search.context.lanes.scan_pair(strip, &search.query, &search.scan)
+cdef inline void set_end(Search* search, const Strip* strip, int end, int stop, int other) noexcept nogil:
+    cdef Span leg = span(&search.context, strip.tariff, stop, other)
+    cdef EndScan* scan = &search.scan.ends[end]
+    scan.stop, scan.length, scan.drive = stop, leg.length, leg.drive
 
 
 cdef inline float least_time_price(const Strip* strip) noexcept nogil:
@@ -167,11 +168,12 @@ cdef void offer_pair(
 ) noexcept nogil:
     cdef Tender tender
     cdef Strip* strip
+    cdef const Tariff* tariff = NULL
     cdef float work, relief
     cdef int i
     tender.search, tender.best, tender.blink, tender.count = search, best, blink, 0
     tender.plain = is_plain_shipment(search.data, first, second)
-    search.scan.adjacent, search.scan.early = False, 0
+    search.scan.early, search.scan.ends[1].stop = 0, second
     for i in range(asked.count):
         strip = asked.strips[i]
         if may_take_both(search, strip, first, second):
@@ -180,45 +182,61 @@ cdef void offer_pair(
             strip.toll = strip.tariff.fixed * has_no_stops(strip)
             strip.toll += toll_for(search, strip, first) + toll_for(search, strip, second)
             open_gaps(strip, work, relief)
-            scan(search, strip, first, second)
-            combine(&tender, strip, work - relief)
+            if strip.tariff != tariff:
+                tariff = strip.tariff
+                set_end(search, strip, 0, first, second)
+            search.scan.bound = best.price - strip.toll
+            search.scan.room = load_with_room(&search.context, strip, first) if tender.plain else INFINITY
+            if search.context.lanes.scan_pair(strip, &search.query, &search.scan):
+                combine(&tender, strip, work - relief)
     try_shortlist(&tender)
 
 
-cdef inline void scan_reload(Tender* tender, Strip* strip, int stop, int depot, bint before) noexcept nogil:
-    cdef const PairScan* found = &tender.search.scan
-    cdef int first = depot if before else stop, second = stop if before else depot, at
+cdef inline void consider_reloads(Tender* tender, Strip* strip, bint stop_first) noexcept nogil:
+    cdef const EndScan* ends = tender.search.scan.ends
+    cdef const EndScan* one = ends + (not stop_first)
     cdef float least = strip.toll + least_time_price(strip), toll = strip.toll - strip.total.lateness
-    cdef float work = strip.tariff.customers[stop].work - strip.relief
-    scan(tender.search, strip, first, second)
-    if least + found.least < tender.best.price:
-        for at in range(strip.first, strip.last + 1):
-            if least + found.price[at] < tender.best.price and tender.search.data.nodes[strip.node[at + (not before)]].role:
-                consider(tender, Place(
-                    strip, toll + found.price[at] + price_of_time(strip, found.slower[at] + work), first, at, second, at
-                ))
+    cdef float work = strip.tariff.customers[ends.stop].work - strip.relief
+    cdef int at
+    for at in range(strip.first, strip.last + 1):
+        if least + one.price[at] < tender.best.price and splits_well(&tender.search.context, strip, ends.stop, at, stop_first):
+            consider(tender, Place(
+                strip, toll + one.price[at] + price_of_time(strip, one.slower[at] + work), one.stop, at,
+                ends[stop_first].stop, at,
+            ))
 
 
 cdef void offer_with_reload(Search* search, Asked* asked, int stop, Offer* best) noexcept nogil:
     cdef Tender tender
     cdef const Kind* kind
     cdef Strip* strip
+    cdef const Tariff* tariff = NULL
     cdef float relief
     cdef int i, j
+    # In a tour that has sold nothing a reload seldom pays, so it is tried only for a stop that must be placed.
+    cdef bint everywhere = search.loss < 0
     tender.search, tender.best, tender.blink, tender.count, tender.plain = search, best, 0, 0, False
     for i in range(asked.count):
         strip = asked.strips[i]
         kind = kind_of(strip.tariff)
         if not kind.reload_depot_count or strip.total.reloads >= kind.max_reloads or has_no_stops(strip):
             continue
+        if not (everywhere or is_draft(search, strip)):
+            continue
         # The first half of a split trip may no longer wait for a release, and the depot may spare a setup.
-        search.scan.adjacent, strip.loose = True, True
+        strip.loose = True
         search.scan.early = INFINITY if strip.total.held and strip.tariff.jumpy else strip.total.held
         for j in range(kind.reload_depot_count):
             relief = relief_by(strip, kind.reload_depots[j])
             strip.relief += relief
             strip.spare_travel += relief
             strip.toll -= strip.tariff.task_cost * relief
-            scan_reload(&tender, strip, stop, kind.reload_depots[j], False)
-            scan_reload(&tender, strip, stop, kind.reload_depots[j], True)
+            if strip.tariff != tariff or kind.reload_depot_count > 1:
+                tariff = strip.tariff
+                set_end(search, strip, 0, stop, kind.reload_depots[j])
+                set_end(search, strip, 1, kind.reload_depots[j], stop)
+            search.scan.bound = best.price - strip.toll - least_time_price(strip)
+            if search.context.lanes.scan_reload(strip, &search.query, &search.scan):
+                consider_reloads(&tender, strip, True)
+                consider_reloads(&tender, strip, False)
     try_shortlist(&tender)

@@ -115,9 +115,13 @@ cdef inline Strip* draft_from(Search* search, int slot, const Strip* source) noe
     return draft
 
 
+cdef inline bint is_draft(const Search* search, const Strip* strip) noexcept nogil:
+    return search.drafts <= strip < search.drafts + MOST_DRAFTS
+
+
 cdef inline Strip* drafted(Search* search, Strip* strip) noexcept nogil:
     """The draft of an asked strip, which may be a draft already."""
-    if search.drafts <= strip < search.drafts + MOST_DRAFTS:
+    if is_draft(search, strip):
         return strip
     return draft_from(
         search, open_slot(search.state, strip.kind) if has_no_stops(strip) else strip - search.strips, strip

@@ -18,6 +18,8 @@ from tourmarket.kernel.plan.tour cimport Tour, value_of
 from tourmarket.kernel.search.strings.round cimport BENCH, HARD, MOST_DRAFTS, NO_ROOM, Near, post
 
 SPACIOUS = {Rule.WINDOWS, Rule.SEVERAL_WINDOWS, Rule.SOFT_WINDOWS}  # no bar to a reversal unless they are tight
+FEW_ITEMS = 100  # their legs all stay in the cache
+FOCUS, DWELL = 16, 8  # items that seeds are drawn from, and rounds until these move on by one
 
 
 @cython.final
@@ -79,13 +81,13 @@ cdef class SearchSpace:
         reckon(&self.search.context, strip)
 
     cdef void order_items(self) except *:
+        """With tables the seeds sweep across the plan. In the plane there is too little to gain from that."""
         cdef Search* search = &self.search
         cdef int* items = search.state.items
         cdef int count = search.state.item_count, i
-        import os
         search.focus_size = count
-        if search.context.geometry.source == TABLE and count > 100:
-            search.focus_size, search.dwell = int(os.environ.get("FS", 24)), int(os.environ.get("DW", 512))
+        if search.context.geometry.source == TABLE and count > FEW_ITEMS:
+            search.focus_size, search.dwell = FOCUS, DWELL
             search.focus = draw_below(&search.chance, count)
             ordered = sorted([(search.context.customers[items[i]].column, items[i]) for i in range(count)])
             for i in range(count):
