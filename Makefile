@@ -2,8 +2,9 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 KERNEL := $(shell find tourmarket -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
+PROPERTY_TESTS := tests/kernel tests/auto/test_strings.py tests/exchange/test_moves.py
 
-.PHONY: demo test lint clean
+.PHONY: demo test test-debug lint clean
 
 demo: $(VENV)/built
 	mkdir -p build/demo
@@ -13,6 +14,13 @@ demo: $(VENV)/built
 
 test: lint
 	$(BIN)/pytest -n 2 --dist worksteal
+	$(MAKE) test-debug
+
+# The kernel's property tests again, on a copy that is built with bounds checks and assertions.
+test-debug: $(VENV)/built $(VENV)/tools
+	TOURMARKET_DEBUG=1 $(BIN)/python setup.py --quiet build --build-base build/debug --build-lib build/debug/lib
+	TOURMARKET_DEBUG=1 $(BIN)/pytest -n 2 --dist worksteal --import-mode importlib \
+		-o pythonpath="build/debug/lib ." $(PROPERTY_TESTS)
 
 lint: $(VENV)/built $(VENV)/tools
 	$(BIN)/ruff check .

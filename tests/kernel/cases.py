@@ -65,7 +65,8 @@ class Case:
         self.walked = not are_summed(self.instance.rules)
 
     def __repr__(self):
-        return f"<seed {self.seed}: {self.objective}, {', '.join(sorted(rule.value for rule in self.instance.rules))}>"
+        rules = ", ".join(sorted(rule.value for rule in self.instance.rules))
+        return f"<seed {self.seed}: {self.objective}, {rules}>"
 
     def members(self, item):
         starts, nodes = self.items.members

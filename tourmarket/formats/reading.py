@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
-from tourmarket.formats import sol, solomon, vrplib
+from tourmarket.formats import sartori, sol, solomon, vrplib
 from tourmarket.formats.rounding import warn_of_distortion
 from tourmarket.formats.settings import Settings
 from tourmarket.formats.text import FilePath, content_of, decode, load, naming
@@ -18,7 +18,7 @@ _SHEET_ONLY = ("fleet", "depot", "decimal", "sheet", "columns")
 
 
 def read(path: FilePath, **options: Any) -> Problem:
-    """Reads a VRPLIB, TSPLIB, Solomon, Li & Lim, VROOM, CSV or .xlsx file; "-" is standard input.
+    """Reads a benchmark file, a VROOM request, or a CSV or .xlsx sheet; "-" is standard input.
 
     The options are those of the command line: rounding, fleet, vehicles, capacity, depot, speed, osrm,
     encoding, decimal, sheet and columns. Raises InputError, and UnreachableError if OSRM does not answer.
@@ -53,7 +53,7 @@ def _parse(data: bytes, name: str, settings: Settings) -> Problem:
             raise InputError(f"{name} is empty")
         if _JSON.match(head):
             return _request(content, name, settings)
-        for module in (vrplib, solomon):
+        for module in (sartori, vrplib, solomon):
             if module.matches(head):
                 settings.refuse((*_SHEET_ONLY, "speed", "osrm"), f"{name}, which is a benchmark file")
                 problem = module.parse(content, name, PurePath(name).stem, settings.rounding)

@@ -1,4 +1,4 @@
-"""What the strips of an instance share: its stops, its kinds' tariffs and the columns that their rules need."""
+"""What the strips of an instance share: its stops, its kinds' tariffs and the columns that they need."""
 
 import numpy as np
 
@@ -19,7 +19,6 @@ from tourmarket.kernel.extremes cimport smaller
 from tourmarket.kernel.plan.strip cimport MOST_AMOUNTS, MOST_BREAKS, PLANE, SPHERE, TABLE, Layout, kind_of
 from tourmarket.kernel.rules.caps cimport Caps, widened
 from tourmarket.kernel.rules.loads cimport QUAD
-
 
 
 def catalogue_of(Instance instance not None):
@@ -180,7 +179,8 @@ cdef class Catalogue:
         sums = (counted + sums)[:MOST_AMOUNTS]
         if rising and dimensions <= QUAD:
             cargo = np.zeros((len(tables.delivery), 2, QUAD), np.float32)
-            cargo[:, 0, :dimensions], cargo[:, 1, :dimensions] = tables.delivery, tables.pickup - tables.delivery
+            cargo[:, 0, :dimensions] = tables.delivery
+            cargo[:, 1, :dimensions] = tables.pickup - tables.delivery
             self.context.cargo = <float*>self.keep(cargo)
         self.context.amount_count = len(sums)
         if sums:
@@ -193,7 +193,9 @@ cdef class Catalogue:
             tariffs[number].moving_loads = dimensions and (rising or kind.reload_depot_count)
             tariffs[number].vetting = rising or (kind.reload_depot_count and dimensions > 1)
             for i, (_, dimension) in enumerate(sums):
-                tariffs[number].limits[i] = kind.caps.stops if dimension < 0 else kind.capacity[dimension] + spare
+                tariffs[number].limits[i] = (
+                    kind.caps.stops if dimension < 0 else kind.capacity[dimension] + spare
+                )
 
     cdef void lay_out(self, Instance instance, bint two_channels) except *:
         cdef StripContext* context = &self.context

@@ -55,7 +55,7 @@ def clock_of(instance: Instance) -> Clock:
 
 
 class Gaps:
-    """Collects the closed times between windows. `Hours` holds the first of each, and points here for more."""
+    """Collects the closed times between windows. `Hours` holds the first, and points here for more."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
@@ -114,7 +114,7 @@ def reliefs(instance: Instance, setup: Floats) -> NDArray[np.float32]:
     places = instance.tables.nodes["place"]
     longest = np.zeros(places.max() + 2, np.float32)
     np.maximum.at(longest, places, setup)
-    return longest[places]
+    return np.asarray(longest[places])
 
 
 def has_tight_windows(instance: Instance) -> bool:

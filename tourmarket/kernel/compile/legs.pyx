@@ -1,7 +1,7 @@
 """Where strips get their legs: worked out in the plane or on the sphere, or from tables of floats.
 
-A table has a row and a column for each place, and a cell is filled when it is first asked for. Near places get
-near columns, so an offer reads few cache lines, and most pages of a large table are never touched.
+A table has a row and a column for each place, and a cell is filled when it is first asked for. Near places
+get near columns, so an offer reads few cache lines, and most pages of a large table are never touched.
 """
 
 import mmap
@@ -22,7 +22,9 @@ from tourmarket.kernel.compile.data cimport (
     DIMACS, EUCLIDEAN, GREAT_CIRCLE, NEAREST, UNROUNDED, UP, Data, distance,
 )
 from tourmarket.kernel.extremes cimport smaller
-from tourmarket.kernel.plan.strip cimport PLANE, SPHERE, TABLE, Cell, Customer, Span, kind_of, length_between
+from tourmarket.kernel.plan.strip cimport (
+    PLANE, SPHERE, TABLE, TILE, Cell, Customer, Span, kind_of, length_between, row_of,
+)
 
 LARGEST_MEASURED_TABLE = 3500  # nodes; beyond that, a rare metric is measured each time
 LARGEST_DENSE_TABLE = 2**27  # bytes; beyond that, huge pages would make it all resident
@@ -39,12 +41,14 @@ cdef inline Span true_span(const Tariff* tariff, int a, int b) noexcept nogil:
     cdef Py_ssize_t cell = data.nodes[a].place * kind_of(tariff).rows + data.nodes[b].place
     if a == data.nowhere or b == data.nowhere:
         return Span(0, 0)
-    cdef float length = narrowed(tariff.lengths[cell] if tariff.lengths else distance(data, kind_of(tariff), a, b))
+    cdef float length = (
+        narrowed(tariff.lengths[cell] if tariff.lengths else distance(data, kind_of(tariff), a, b))
+    )
     return Span(length, narrowed(tariff.drives[cell]) if tariff.cell_size == 4 else length)
 
 
 cdef void look_up(const Tariff* tariff, int stop, const int* nodes, int count, Cell* found) noexcept nogil:
-    cdef float* row = tariff.cells + tariff.customers[stop].column * tariff.width
+    cdef float* row = row_of(tariff, tariff.customers[stop].column)
     cdef float* cell
     cdef Span into, out
     cdef int i, size = tariff.cell_size, back = size > 1, drive = 2 * (size == 4)
@@ -61,7 +65,7 @@ cdef void look_up(const Tariff* tariff, int stop, const int* nodes, int count, C
 
 
 def matrices_for(Instance instance not None, source):
-    """A kind's lengths and drives. They are one matrix unless it pays for one thing and is timed by another."""
+    """A kind's lengths and drives. One matrix, unless it pays for one thing and is timed by another."""
     profile, vehicle = instance.problem.profiles.get(source.vehicle.profile), source.vehicle
     if profile is None:
         return None, None
@@ -124,7 +128,9 @@ cdef class Legs:
             self.geometry.wide = self.extent > 0.99 * EARTH_RADIUS
             if data.rounding != UNROUNDED:
                 self.geometry.scale = 10 if data.rounding == DIMACS else 1
-                self.geometry.half, self.geometry.unit = 0.5 * (data.rounding == NEAREST), 1 / self.geometry.scale
+                self.geometry.half, self.geometry.unit = (
+                    0.5 * (data.rounding == NEAREST), 1 / self.geometry.scale
+                )
             middle = points.mean(axis=0)
             for axis, values in zip("xyz", (points - (np.round(middle) if self.extent > 10 else middle)).T):
                 customers[axis] = np.append(values, np.nan)
@@ -132,27 +138,31 @@ cdef class Legs:
                 self.geometry.source, self.extent = TABLE, 0
         self.geometry.shortcut = INFINITY if self.geometry.source == TABLE else 2 * self.geometry.unit
         if self.geometry.source == TABLE and (points is None or data.size <= LARGEST_MEASURED_TABLE):
-            columns = columns_by_place(instance)
-            customers["column"], self.width = columns * self.geometry.cell_size, columns.max() + 1
+            tiles, within = np.divmod(columns_by_place(instance), TILE)
+            customers["column"] = (tiles * TILE * TILE + within) * self.geometry.cell_size
+            self.width = tiles.max() + 1
 
     cdef bint measures_truly(self, Instance instance, customers) except -1:
         """A float may round the other way. A small problem could lose its only feasible place by that."""
         cdef const Data* data = &instance.data
         cdef const Customer* places = <Customer*>address(customers)
+        cdef float measured
         cdef int a, b
         if not self.geometry.scale or data.size > LARGEST_VERIFIED:
             return True
         for a in range(data.size):
             for b in range(a):
-                if fabs(length_between(&self.geometry, places + a, places + b) - distance(data, data.kinds, a, b)) > 0.05:
+                measured = length_between(&self.geometry, places + a, places + b)
+                if fabs(measured - distance(data, data.kinds, a, b)) > 0.05:
                     return False
         return True
 
     cdef void attach(self, Instance instance, Tariff* tariff, source) except *:
         """Kinds with the same matrices share a table."""
         lengths, drives = matrices_for(instance, source)
-        tariff.lengths, tariff.drives, key = <double*>address(lengths), <double*>address(drives), (id(lengths), id(drives))
+        tariff.lengths, tariff.drives = <double*>address(lengths), <double*>address(drives)
+        key, side = (id(lengths), id(drives)), self.width * TILE
         if self.width and key not in self.tables:
-            self.tables[key] = zeroed_table((self.width * self.width * self.geometry.cell_size + 4) * sizeof(float))
+            self.tables[key] = zeroed_table((side * side * self.geometry.cell_size + 4) * sizeof(float))
         tariff.cells, tariff.look_up = <float*>address(self.tables.get(key)), look_up
         tariff.width, tariff.cell_size = self.width if tariff.cells else 0, self.geometry.cell_size

@@ -1,4 +1,4 @@
-"""Changing a strip. Edits keep its legs and sums; `reckon` then works out the rest, once for any number of them."""
+"""Changing a strip. Edits keep its legs and sums; `reckon` works out the rest, once for them all."""
 
 from libc.math cimport INFINITY
 

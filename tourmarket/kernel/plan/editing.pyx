@@ -100,7 +100,9 @@ cdef bint reckon_rules(const StripContext* context, Strip* strip) noexcept nogil
         total.cost += total.lateness + tariff.task_cost * total.setups
         if tariff.durations:
             total.cost += <double>tariff.duration_cost * total.duration
-            total.cost += tariff.completion_cost * larger(<double>total.end - tariff.opens, strip.tail[0] + tariff.resting)
+            total.cost += tariff.completion_cost * larger(
+                <double>total.end - tariff.opens, strip.tail[0] + tariff.resting
+            )
         if tariff.walked:
             exact = exact_cost(context, strip)
             total.hidden, total.cost = exact - total.cost, exact

@@ -28,7 +28,7 @@ SHARED OWN(Legs) OWN(looked_up)(const Strip *strip, int first, int gaps, MASK op
         int columns[WIDTH] __attribute__((aligned(64)));
         *(INTS *)columns = PICK_INTS(used, (INTS)CELLS(strip->column + first), (INTS){0} + own);
         __asm__("" : "+m"(columns)); /* loads from memory are cheaper than extracting each lane */
-        const OWN(Legs) legs = OWN(transposed)(tariff->cells + own * tariff->width, columns, cell_size);
+        const OWN(Legs) legs = OWN(transposed)(tm_row_of(tariff, own), columns, cell_size);
         if (__builtin_expect(!ANY(used & IS_ZERO((INTS)legs.to)), 1))
             return legs;
     }

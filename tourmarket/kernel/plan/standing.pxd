@@ -1,8 +1,10 @@
 """How every search totals a plan, and when one plan is better than another."""
 
 from libc.math cimport fabs
+from libc.stdio cimport fprintf, stderr
+from libc.stdlib cimport abort
 
-from tourmarket.kernel.compile.data cimport Data
+from tourmarket.kernel.compile.data cimport DEBUG, Data
 from tourmarket.kernel.plan.tour cimport Tour, is_empty
 
 ctypedef struct Standing:  # begins like tourplan.Score
@@ -35,6 +37,12 @@ cdef inline double full_cost(const Standing* total, const Data* data) noexcept n
 cdef inline double noise_in(double cost) noexcept nogil:
     """What summing in another order may change."""
     return 1e-11 * fabs(cost)
+
+
+cdef inline void check_gain(double predicted, double real, double scale) noexcept nogil:
+    if DEBUG and not fabs(predicted - real) <= 1e-6 + 1e-9 * fabs(scale):
+        fprintf(stderr, "a move predicted a gain of %.12g, but it is %.12g\n", predicted, real)
+        abort()
 
 
 cdef inline bint beats(const Standing* one, const Standing* other) noexcept nogil:

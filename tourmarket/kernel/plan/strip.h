@@ -6,6 +6,7 @@
 #define TM_PADDING 32     /* cells that the loops may touch beyond the end of each column */
 #define TM_MOST_BREAKS 3  /* a kind with more has the others checked by the walk */
 #define TM_MOST_AMOUNTS 8 /* likewise, further loads are checked along the tour */
+#define TM_TILE 16        /* cells a side */
 #define TM_NEVER 1e30f    /* no deadline; finite, so that an infinite time misses it */
 
 /* Where legs come from. */
@@ -34,7 +35,7 @@ typedef struct {
 
 typedef struct {
     float x, y, z; /* NaN for the open end of a route */
-    int column;    /* where its cell begins in a row of a table; times the width, where its row begins */
+    int column;    /* where its cell begins in a row of a table */
     float work;    /* without the setup that a neighbour at the same place may spare */
     float solo;    /* about what the cheapest tour for it alone costs */
     double demand; /* in the first dimension */
@@ -53,7 +54,7 @@ typedef struct Tariff {
     const Customer *customers;
     float rate, drive_rate, pace;
     float *cells;
-    long width; /* the number of columns; 0 where legs are measured every time */
+    long width; /* in tiles; 0 where legs are measured every time */
     int cell_size;
     void (*look_up)(const struct Tariff *tariff, int stop, const int *nodes, int count, Cell *found);
     const double *lengths, *drives; /* the matrices behind the cells; NULL for coordinates */
@@ -81,6 +82,13 @@ typedef struct Tariff {
     const float *gaps;
     const float *relief; /* per node, the longest setup that it may spare another; NULL for none */
 } Tariff;
+
+/* A table is stored in square tiles, so that near rows share their pages. */
+static inline float *tm_row_of(const Tariff *tariff, int column)
+{
+    const int within = column & (TM_TILE * TM_TILE * tariff->cell_size - 1);
+    return tariff->cells + (column - within) * tariff->width + within * TM_TILE;
+}
 
 typedef struct {
     double cost; /* 0 when empty */

@@ -7,6 +7,7 @@ cdef extern from "plan/strip.h":
         PADDING "TM_PADDING"
         MOST_BREAKS "TM_MOST_BREAKS"
         MOST_AMOUNTS "TM_MOST_AMOUNTS"
+        TILE "TM_TILE"
         PLANE "TM_PLANE"
         SPHERE "TM_SPHERE"
         TABLE "TM_TABLE"
@@ -45,7 +46,8 @@ cdef extern from "plan/strip.h":
         const void* data
         const void* kind
         double fixed, task_cost, capacity, max_length, max_travel, max_duration
-        bint simple, tried, exact_if_tight, walked, checked, moving_loads, vetting, durations, soft, releases, jumpy, loose
+        bint simple, tried, exact_if_tight, walked, checked, moving_loads, vetting
+        bint durations, soft, releases, jumpy, loose
         int first_gap, break_count, cell_size
         Pause breaks[MOST_BREAKS + 1]
         float resting, opens, start_closes, end_opens, closes, duration_cost, completion_cost, least_late_cost
@@ -81,6 +83,7 @@ cdef extern from "plan/strip.h":
         bint loose, vetted
         int size, kind, stride, first, last, clean_head, clean_tail
 
+    float* row_of "tm_row_of"(const Tariff* tariff, int column) noexcept nogil
     void swap_strips "tm_swap_strips"(Strip* one, Strip* other) noexcept nogil
 
 cdef extern from "plan/geometry.h":
@@ -194,12 +197,14 @@ cdef inline Span span_into(const StripContext* context, const Tariff* tariff, in
     return Span(cell.into, cell.drive_into)
 
 
-cdef inline Cell cell_of(const StripContext* context, const Tariff* tariff, int stop, int node) noexcept nogil:
+cdef inline Cell cell_of(
+    const StripContext* context, const Tariff* tariff, int stop, int node
+) noexcept nogil:
     cdef const float* known
     cdef int out = context.geometry.cell_size > 1, drive = context.geometry.cell_size >> 2 << 1
     cdef Cell found
     if tariff.width:
-        known = tariff.cells + tariff.customers[stop].column * tariff.width + tariff.customers[node].column
+        known = row_of(tariff, tariff.customers[stop].column) + tariff.customers[node].column
         if (<const int*>known)[0]:
             return Cell(known[0], known[out], known[drive], known[drive + out])
     tariff.look_up(tariff, stop, &node, 1, &found)

@@ -13,7 +13,7 @@ cdef Lanes lanes_for(const StripContext* context, int widest) noexcept nogil:
 
 
 cdef void grow_strip(const Layout* layout, Strip* strip, int size) noexcept nogil:
-    """Keeps the columns, but not the bids. They double and never shrink, so a search soon stops allocating."""
+    """Keeps the columns, but not the bids. They double and never shrink, so allocating soon ends."""
     cdef size_t stride = (2 * size + PADDING + 15) & -16, cells = (layout.count + 1) * stride
     cdef float* block = NULL
     cdef int i
@@ -24,7 +24,9 @@ cdef void grow_strip(const Layout* layout, Strip* strip, int size) noexcept nogi
         memcpy(block + i * stride, strip.node + i * strip.stride, strip.stride * sizeof(float))
     free(strip.node)
     strip.stride, strip.node, strip.column = stride, <int*>block, <int*>block + layout.column * stride
-    strip.x, strip.y, strip.z = block + layout.x * stride, block + layout.y * stride, block + layout.z * stride
+    strip.x, strip.y, strip.z = (
+        block + layout.x * stride, block + layout.y * stride, block + layout.z * stride
+    )
     strip.gap, strip.drive = block + layout.gap * stride, block + layout.drive * stride
     strip.depart, strip.latest = block + layout.depart * stride, block + layout.latest * stride
     strip.tail, strip.punctual = block + layout.tail * stride, block + layout.punctual * stride

@@ -12,7 +12,9 @@ cdef inline bint keeps_backhauls_last(const Data* data, Strip* strip) noexcept n
         last_linehaul = at if role == LINEHAUL else last_linehaul
         first_backhaul = min(first_backhaul, at if role == BACKHAUL else strip.size)
     strip.total.last_linehaul, strip.total.first_backhaul = last_linehaul, first_backhaul
-    return last_linehaul < first_backhaul and (last_linehaul > 0 or data.backhaul_only_routes or strip.size <= 2)
+    return (
+        last_linehaul < first_backhaul and (last_linehaul > 0 or data.backhaul_only_routes or strip.size <= 2)
+    )
 
 
 cdef inline void narrow_to_role(const Data* data, Strip* strip, int stop) noexcept nogil:

@@ -28,7 +28,9 @@ cdef inline float last_moment(const Tariff* tariff, const Hours* hours, float ti
     return if_above(hours.gap_to, time, smaller_float(time, hours.gap_from), time)
 
 
-cdef inline void drive_on(const Tariff* tariff, float* times, float travel, int breaks, bint gaps) noexcept nogil:
+cdef inline void drive_on(
+    const Tariff* tariff, float* times, float travel, int breaks, bint gaps
+) noexcept nogil:
     """From departures to arrivals, by breaks taken. The wait for a break is spent driving."""
     cdef const Pause* pause
     cdef float free, arrival
@@ -46,7 +48,9 @@ cdef inline void drive_on(const Tariff* tariff, float* times, float travel, int 
             times[following + 1] = smaller_float(times[following + 1], arrival)
 
 
-cdef inline void drive_back(const Tariff* tariff, float* times, float travel, int breaks, bint gaps) noexcept nogil:
+cdef inline void drive_back(
+    const Tariff* tariff, float* times, float travel, int breaks, bint gaps
+) noexcept nogil:
     """From latest arrivals to latest departures, by breaks still to take."""
     cdef const Pause* pause
     cdef float free, departure
@@ -59,6 +63,8 @@ cdef inline void drive_back(const Tariff* tariff, float* times, float travel, in
             if free - pause.duration < pause.hours.opens:
                 break
             free -= pause.duration
-            free = last_moment(tariff, &pause.hours, free) if gaps else smaller_float(free, pause.hours.closes)
+            free = (
+                last_moment(tariff, &pause.hours, free) if gaps else smaller_float(free, pause.hours.closes)
+            )
             departure = smaller_float(departure - pause.duration, free)
             times[more] = larger_float(times[more], departure)

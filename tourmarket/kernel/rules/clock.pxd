@@ -1,6 +1,6 @@
 """The times of a strip: windows, lateness, releases, setups and duration.
 
-After an edit, departures are worked out forwards and latest starts backwards, each only as far as they change.
+After an edit, departures are worked out forwards and latest starts backwards, as far as they change.
 """
 
 from libc.math cimport INFINITY
@@ -169,7 +169,9 @@ cdef inline void backwards(const StripContext* context, Strip* strip, Needs need
             same &= begin == strip.latest[left * strip.stride + at]
             strip.latest[left * strip.stride + at] = begin
             if setup:
-                begin = latest_begin(tariff, &customer.hours, times[left] - customer.work - setup, opens, needs)
+                begin = latest_begin(
+                    tariff, &customer.hours, times[left] - customer.work - setup, opens, needs
+                )
             times[left] = begin
         if same:
             return
@@ -184,7 +186,10 @@ cdef inline void find_punctual(const StripContext* context, Strip* strip) noexce
     cdef float time = strip.punctual[last + 1], opens, work
     for at in range(last, 0, -1):
         customer = tariff.customers + strip.node[at]
-        opens = larger_float(customer.hours.opens, context.scratch[at]) if tariff.releases else customer.hours.opens
+        opens = (
+            larger_float(customer.hours.opens, context.scratch[at]) if tariff.releases
+            else customer.hours.opens
+        )
         work = strip.drive[at] * tariff.pace + customer.work + setup_at(context.data, strip, at)
         time = larger_float(smaller_float(time - work, customer.due), opens)
         if time == strip.punctual[at] and at < strip.clean_head:

@@ -18,7 +18,9 @@ cdef inline void note_trips(const StripContext* context, Strip* strip) noexcept 
         strip.trip[at] = trip
 
 
-cdef inline bint splits_well(const StripContext* context, const Strip* strip, int stop, int gap, bint stop_first) noexcept nogil:
+cdef inline bint splits_well(
+    const StripContext* context, const Strip* strip, int stop, int gap, bint stop_first
+) noexcept nogil:
     """The reload has a stop on its other side, and the stop's half of the trip can hold its demand."""
     cdef const Customer* customers = context.customers
     cdef const Node* nodes = context.data.nodes

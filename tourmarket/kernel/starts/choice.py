@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from tourmarket.kernel.budget import Budget
 from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.compile.items import Shape
 from tourmarket.kernel.plan.appraisal import appraise
 from tourmarket.kernel.plan.tourplan import Tourplan
 from tourmarket.kernel.search.auction.auction import auction_start
@@ -23,17 +24,21 @@ def best_of_several(instance: Instance, plan: Tourplan, seed: int, budget: Budge
     kinds = [kind for kind, spare in enumerate(plan.spare) if spare]
     varied = instance.rules or len(instance.kinds) > 1
     kinds = kinds[:: len(kinds) // _MOST_KINDS + 1]
-    plans = [complete(instance, savings(instance, plan, kind)) for kind in kinds[:1]]
-    if not plans or plan.stop_count <= _MOST_COMPARED:
-        plans += [
-            complete(instance, savings(instance, plan, kind)) for kind in kinds[1:] if not budget.is_over()
-        ]
-        if not plans or (varied and not budget.is_over()):
-            plans.append(complete(instance, plan))
+    singles = (instance.tables.items.shape[plan.absent] == Shape.SINGLE).any()
+    kinds = kinds[: singles * (len(kinds) if plan.stop_count <= _MOST_COMPARED else 1)]
+    plans: list[Tourplan] = []
+    for kind in kinds:
+        if not (plans and budget.is_over()):
+            plans.append(complete(instance, savings(instance, plan, kind), budget))
+    falls_short = not plans or all(instance.tables.items.weight[built.absent].any() for built in plans)
+    if not plans or (
+        not budget.is_over() and (falls_short or (varied and plan.stop_count <= _MOST_COMPARED))
+    ):
+        plans.append(complete(instance, plan, budget))
     return min(plans, key=lambda built: appraise(instance, built))
 
 
-#: Each adds tours for the plan's absent items, given a seed. A spent budget only makes it hurry.
+#: Each adds tours for the plan's absent items, given a seed. A spent budget makes it hurry.
 STARTS: dict[str, Callable[[Instance, Tourplan, int, Budget], Tourplan]] = {
     "savings": lambda instance, plan, seed, budget: savings(instance, plan),
     "sweep": sweep,
@@ -48,4 +53,4 @@ STARTS: dict[str, Callable[[Instance, Tourplan, int, Budget], Tourplan]] = {
 
 def construct(name: str, instance: Instance, plan: Tourplan, seed: int, budget: Budget) -> Tourplan:
     """A feasible plan. Whatever the start leaves out is inserted where it is cheapest."""
-    return complete(instance, STARTS[name](instance, plan, seed, budget))
+    return complete(instance, STARTS[name](instance, plan, seed, budget), budget)

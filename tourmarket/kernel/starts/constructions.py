@@ -38,12 +38,14 @@ class Criteria:
 _DEFAULT = Criteria()
 
 
-def _by_priority(instance: Instance, plan: Tourplan, build: Callable[[Tourplan], Tourplan]) -> Tourplan:
+def _by_priority(
+    instance: Instance, plan: Tourplan, budget: Budget, build: Callable[[Tourplan], Tourplan]
+) -> Tourplan:
     weights = instance.tables.items.weight[plan.absent]
     levels = np.where(weights > 0, weights // (instance.problem.size + 1), -1)
     items, left = plan.absent, [plan.absent[levels < 0]]
     for level in sorted(set(levels.tolist()) - {-1}, reverse=True):
-        plan = complete(instance, build(plan._replace(absent=items[levels == level])))
+        plan = complete(instance, build(plan._replace(absent=items[levels == level])), budget)
         left.append(plan.absent)
     return plan._replace(absent=np.concatenate(left))
 
@@ -77,7 +79,7 @@ def sweep(instance: Instance, plan: Tourplan, seed: int, budget: Budget) -> Tour
             queue = queue[1:] if tour is None else builder.still_absent(queue)
         return builder.export()
 
-    return _by_priority(instance, plan, build)
+    return _by_priority(instance, plan, budget, build)
 
 
 def _sequential(instance: Instance, plan: Tourplan, budget: Budget, criteria: Criteria) -> Tourplan:
@@ -105,7 +107,7 @@ def _sequential(instance: Instance, plan: Tourplan, budget: Budget, criteria: Cr
 
 def i1(instance: Instance, plan: Tourplan, budget: Budget, criteria: Criteria = _DEFAULT) -> Tourplan:
     """Solomon (1987): one tour after the other takes its most efficient item until none fits."""
-    return _by_priority(instance, plan, lambda part: _sequential(instance, part, budget, criteria))
+    return _by_priority(instance, plan, budget, lambda part: _sequential(instance, part, budget, criteria))
 
 
 def _by_regret(instance: Instance, draft: Tourplan, budget: Budget, criteria: Criteria) -> Tourplan:
@@ -149,4 +151,4 @@ def parallel(instance: Instance, plan: Tourplan, budget: Budget, criteria: Crite
             spare = sector.spare
         return Tourplan.of(tours, draft.absent, spare)
 
-    return _by_priority(instance, plan, build)
+    return _by_priority(instance, plan, budget, build)

@@ -10,9 +10,10 @@ from libc.string cimport memcpy
 
 from tourmarket.kernel.compile.data cimport SLACK, Kind, Leg, leg, link_count, linked
 from tourmarket.kernel.plan.pricing cimport without_idle_reloads
+from tourmarket.kernel.plan.standing cimport check_gain
 from tourmarket.kernel.plan.tour cimport assign, path_value
 from tourmarket.kernel.rules.segment cimport Segment, append, departure, excess_of, single
-from tourmarket.kernel.search.exchange.moves cimport check_gain, is_hopeless, time_price, to_beat
+from tourmarket.kernel.search.exchange.moves cimport is_hopeless, time_price, to_beat
 from tourmarket.kernel.search.exchange.reorder cimport EXACT_STOPS
 
 cdef extern from *:

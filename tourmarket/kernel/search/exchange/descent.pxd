@@ -3,7 +3,7 @@
 from tourmarket.kernel.compile.data cimport Data
 from tourmarket.kernel.plan.state cimport PlanState, close_slot, index_tour
 from tourmarket.kernel.plan.tour cimport Tour, is_empty
-from tourmarket.kernel.starts.completion cimport Callers
+from tourmarket.kernel.starts.bids cimport Callers
 
 cdef enum:
     EVERY_STAGE = 255

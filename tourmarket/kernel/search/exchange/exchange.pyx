@@ -22,7 +22,7 @@ from tourmarket.kernel.search.exchange.item_moves cimport move_item
 from tourmarket.kernel.search.exchange.moves cimport must_stop
 from tourmarket.kernel.search.exchange.reorder cimport EXACT_STOPS, or_opt, three_opt, two_opt, variable_depth
 from tourmarket.kernel.search.exchange.transfers cimport transfer_from
-from tourmarket.kernel.starts.completion cimport is_first_call
+from tourmarket.kernel.starts.bids cimport is_first_call
 
 MOVES = (
     "2-opt", "or-opt", "3-opt", "chains", "exact", "relocate", "exchange", "crossover", "transfers", "items",

@@ -9,11 +9,12 @@ from libc.math cimport INFINITY
 from tourmarket.kernel.compile.data cimport CHAIN, PAIR, Data, Node
 from tourmarket.kernel.compile.neighbours cimport neighbours_of
 from tourmarket.kernel.plan.pricing cimport Quote, buy, merge_trips, quote, sell
+from tourmarket.kernel.plan.standing cimport check_gain
 from tourmarket.kernel.plan.state cimport PlanState, set_absent
 from tourmarket.kernel.plan.tour cimport Tour, copy_tour, value_of
 from tourmarket.kernel.search.exchange.descent cimport record, settle
-from tourmarket.kernel.search.exchange.moves cimport check_gain, to_beat
-from tourmarket.kernel.starts.completion cimport Bid, award, cheapest_bid, worth
+from tourmarket.kernel.search.exchange.moves cimport to_beat
+from tourmarket.kernel.starts.bids cimport Bid, award, cheapest_bid, worth
 
 
 cdef bint copy_without(const Data* data, Tour* copy, const Tour* tour, int item) noexcept nogil:

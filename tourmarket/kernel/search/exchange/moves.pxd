@@ -30,7 +30,6 @@ ctypedef struct Draft:
 
 cdef int write_nodes(const Data* data, const Draft* draft, int* nodes) noexcept nogil
 cdef double perform(const Data* data, const Draft* drafts, int count, double value) noexcept nogil
-cdef void check_gain(double predicted, double real, double scale) noexcept nogil
 
 
 cdef inline double to_beat(double cost) noexcept nogil:

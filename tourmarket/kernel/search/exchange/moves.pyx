@@ -1,18 +1,10 @@
 """Applies the moves of moves.pxd."""
 
-from libc.math cimport INFINITY, fabs
-from libc.stdio cimport fprintf, stderr
-from libc.stdlib cimport abort
+from libc.math cimport INFINITY
 
-from tourmarket.kernel.compile.data cimport DEBUG
 from tourmarket.kernel.plan.pricing cimport without_idle_reloads
+from tourmarket.kernel.plan.standing cimport check_gain
 from tourmarket.kernel.plan.tour cimport assign, path_value
-
-
-cdef void check_gain(double predicted, double real, double scale) noexcept nogil:
-    if DEBUG and not fabs(predicted - real) <= 1e-6 + 1e-9 * fabs(scale):
-        fprintf(stderr, "a move predicted a gain of %.12g, but it is %.12g\n", predicted, real)
-        abort()
 
 
 cdef int write_nodes(const Data* data, const Draft* draft, int* nodes) noexcept nogil:

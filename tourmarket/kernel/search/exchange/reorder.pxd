@@ -1,7 +1,7 @@
 """Better orders for one feasible tour, under every constraint.
 
 Each function changes the refreshed tour in place until its own moves find nothing more, and returns the
-gain: 0 if the tour is as it was. Call `index_tour` afterwards if the tour is on a PlanState. The budget may be
+gain: 0 if the tour is as it was. Call `index_tour` afterwards if the tour is in a plan. The budget may be
 None; only its clock and its stop flag count. They overwrite the scratch memory of `data`.
 """
 

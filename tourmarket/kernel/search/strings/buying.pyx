@@ -1,7 +1,6 @@
 """The second half of a round: the sold items go, one by one, to the cheapest feasible place."""
 
 from libc.limits cimport INT_MAX
-from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from tourmarket.kernel.chance cimport draw_below, draw_share, shuffle
@@ -97,7 +96,10 @@ cdef inline void gather(Search* search, Asked* asked, int stop, double bound) no
                 slot = near.slots[block * NEAR_BLOCK + i]
                 asked.strips[count] = strips + slot
                 count += rooms[slot] > needed
-        if search.context.customers[stop].solo + search.data.vehicle_price < bound and state.used < search.tour_limit:
+        if (
+            search.context.customers[stop].solo + search.data.vehicle_price < bound
+            and state.used < search.tour_limit
+        ):
             kind = draw_below(&search.chance, kind_count) if kind_count > MOST_BLANKS else 0
             for _ in range(min(kind_count, MOST_BLANKS)):
                 asked.strips[count] = search.blanks + kind
@@ -117,27 +119,52 @@ cdef void collect(Search* search, Asked* asked, int stop, Offer* best) noexcept 
 
 
 cdef void ask_everyone(Search* search, int stop, Offer* best) noexcept nogil:
+    """Or `most_asked` tours, from any one on."""
     cdef Asked asked
     cdef float needed = room_needed(search, stop, best.price)
-    cdef int slot
+    cdef int slots = search.state.slot_count, count = min(slots, search.most_asked), i
+    cdef int slot = draw_below(&search.chance, slots) if count < slots else 0
     asked.count = 0
-    for slot in range(search.state.slot_count):
+    for i in range(count):
         asked.strips[asked.count] = search.strips + slot
         asked.count += search.rooms[slot] > needed
-        if asked.count == MOST_ASKED or slot == search.state.slot_count - 1:
+        slot = slot + 1 if slot + 1 < slots else 0
+        if asked.count == MOST_ASKED or i == count - 1:
+            collect(search, &asked, stop, best)
+            asked.count = 0
+
+
+cdef void ask_every_kind(Search* search, int stop, Offer* best) noexcept nogil:
+    cdef Asked asked
+    cdef int kind
+    asked.count = 0
+    for kind in range(search.data.kind_count):
+        asked.strips[asked.count] = search.blanks + kind
+        asked.count += search.state.spare[kind] > 0
+        if asked.count == MOST_ASKED or kind == search.data.kind_count - 1:
             collect(search, &asked, stop, best)
             asked.count = 0
 
 
 cdef inline void find_offer(Search* search, int stop, Offer* best) noexcept nogil:
+    """A stop that must be placed is offered further, rather than left out or given a vehicle of its own."""
     cdef Asked asked
     gather(search, &asked, stop, best.price)
     collect(search, &asked, stop, best)
-    if (
-        search.loss < 0 and (best.strip == NULL or has_no_stops(best.strip))
-        and search.state.slot_count > FEW_TOURS and search.draft_count < MOST_DRAFTS
-    ):
-        ask_everyone(search, stop, best)
+    if search.loss < 0 and search.draft_count < MOST_DRAFTS:
+        if (best.strip == NULL or has_no_stops(best.strip)) and search.state.slot_count > FEW_TOURS:
+            ask_everyone(search, stop, best)
+        if (
+            best.strip == NULL and search.data.kind_count > MOST_BLANKS
+            and search.state.used < search.tour_limit
+        ):
+            ask_every_kind(search, stop, best)
+
+
+cdef void call_for_offers(Search* search, int item, Offer* best) noexcept nogil:
+    cdef int i
+    for i in range(link_count(search.data.members, item) if search.data.nodes[item].shape == GROUP else 1):
+        find_offer(search, linked(search.data.members, item)[i], best)
 
 
 cdef bint buy_with_another(Search* search, int at) noexcept nogil:
@@ -177,7 +204,7 @@ cdef bint buy_back(Search* search) noexcept nogil:
     """Whether the round is to be accepted. It is given up as soon as it passes the threshold."""
     cdef const Data* data = search.data
     cdef Offer best
-    cdef int i = 0, member, item
+    cdef int i = 0, item
     cdef double greed = 1  # optional items may pay only together, so some rounds take them above their prize
     sort_sold(search)
     if search.state.absent_count and draw_below(&search.chance, 2):
@@ -185,14 +212,15 @@ cdef bint buy_back(Search* search) noexcept nogil:
     while i < search.sold_count:
         item = search.sold[i]
         i += 1
-        best = no_offer(search, ANY_PRICE if search.loss < 0 else search.threshold - search.change, OUTER_BENCH)
+        best = no_offer(
+            search, ANY_PRICE if search.loss < 0 else search.threshold - search.change, OUTER_BENCH
+        )
         if not data.nodes[item].weight:
             best.price = smaller(best.price, data.nodes[item].prize * greed)
         if data.nodes[item].shape != GROUP:
             find_offer(search, item, &best)
         else:
-            for member in range(link_count(data.members, item)):
-                find_offer(search, linked(data.members, item)[member], &best)
+            call_for_offers(search, item, &best)
         if wants_swap(search, item, &best) and buy_by_swap(search, item, best.price):
             pass
         elif best.strip:

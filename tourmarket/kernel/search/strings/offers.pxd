@@ -73,11 +73,13 @@ cdef inline void offer_stop(Search* search, Asked* asked, int stop, Offer* best,
         sift(search, asked, stop, best.price)
         gap[0] = kept
     if query.strip >= 0:
-        best.strip, best.price, best.stop, best.after = asked.strips[query.strip], query.price, stop, query.after
+        best.strip, best.price, best.stop, best.after = (
+            asked.strips[query.strip], query.price, stop, query.after
+        )
 
 
 cdef inline bint take_offer(Search* search, Strip* strip, const Offer* offer) noexcept nogil:
-    """Makes the offer's strip, or a copy of it, what was offered. False if floats then find it late after all."""
+    """Makes the offer's strip, or a copy, what was offered. False if floats find it late after all."""
     if offer.result:
         swap_strips(strip, offer.result)
         return True
@@ -90,7 +92,9 @@ cdef inline bint take_offer(Search* search, Strip* strip, const Offer* offer) no
 
 cdef inline void award(Search* search, const Offer* offer) noexcept nogil:
     cdef Strip* draft = drafted(search, offer.strip)
-    cdef double before = draft.total.cost - fine_for(search, draft, search.context.customers[offer.stop].demand)
+    cdef double before = (
+        draft.total.cost - fine_for(search, draft, search.context.customers[offer.stop].demand)
+    )
     if take_offer(search, draft, offer):
         search.change += draft.total.cost - before
     else:

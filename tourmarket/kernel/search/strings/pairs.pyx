@@ -1,4 +1,4 @@
-"""Two nodes that go into a tour together: a vector pass for both ends, combined over the places that survive."""
+"""Two nodes that go into a tour together: a vector pass for both ends, combined over what survives."""
 
 from libc.math cimport INFINITY
 
@@ -55,11 +55,12 @@ cdef inline float price_of_time(const Strip* strip, float added) noexcept nogil:
 
 cdef inline void consider(Tender* tender, Place place) noexcept nogil:
     cdef const Tariff* tariff = place.strip.tariff
+    cdef bint backhauls = tender.search.context.backhauls
     if not place.bound < tender.best.price:
         return
     if tender.blink and draw_share(&tender.search.chance) < tender.blink:
         return
-    if tender.plain and not (tariff.tried or tariff.jumpy or tariff.durations or tender.search.context.backhauls):
+    if tender.plain and not (tariff.tried or tariff.jumpy or tariff.durations or backhauls):
         tender.best[0] = Offer(
             place.strip, place.bound, place.stop, place.after, place.second, place.second_after, NULL,
             tender.best.bench,
@@ -86,7 +87,7 @@ cdef inline void follow(Tender* tender, Strip* strip, int after, float toll, flo
     cdef const Tariff* tariff = strip.tariff
     cdef const Customer* customer
     cdef bint clocked = tender.search.context.clocked
-    cdef float time = one.time[after], price = toll + one.price[after], slower
+    cdef float time = one.time[after], price = toll + one.price[after], slower, bound
     cdef float closes = tariff.customers[two.stop].hours.closes, room = tender.search.scan.room
     cdef int at
     for at in range(after + 1, strip.last + 1):
@@ -100,10 +101,12 @@ cdef inline void follow(Tender* tender, Strip* strip, int after, float toll, flo
             return
         if two.price[at] < INFINITY and (not clocked or time <= two.time[at]):
             slower = one.slower[after] + two.slower[at]
-            if slower <= strip.spare_travel and one.longer[after] + two.longer[at] <= strip.total.spare_length:
-                consider(tender, Place(
-                    strip, price + two.price[at] + price_of_time(strip, slower + work), one.stop, after, two.stop, at
-                ))
+            if (
+                slower <= strip.spare_travel
+                and one.longer[after] + two.longer[at] <= strip.total.spare_length
+            ):
+                bound = price + two.price[at] + price_of_time(strip, slower + work)
+                consider(tender, Place(strip, bound, one.stop, after, two.stop, at))
         time += strip.drive[at] * tariff.pace
 
 
@@ -125,7 +128,8 @@ cdef inline float least_time_price(const Strip* strip) noexcept nogil:
 cdef inline void combine(Tender* tender, Strip* strip, float work) noexcept nogil:
     cdef const PairScan* scan = &tender.search.scan
     cdef const EndScan* one = scan.ends
-    cdef float toll = strip.toll - strip.total.lateness * strip.loose, least = strip.toll + least_time_price(strip)
+    cdef float toll = strip.toll - strip.total.lateness * strip.loose
+    cdef float least = strip.toll + least_time_price(strip)
     cdef int at
     if least + scan.least < tender.best.price:
         for at in range(strip.first, strip.last + 1):
@@ -141,7 +145,9 @@ cdef inline void combine(Tender* tender, Strip* strip, float work) noexcept nogi
                 follow(tender, strip, at, toll, work)
 
 
-cdef inline bint may_take_both(const Search* search, const Strip* strip, int first, int second) noexcept nogil:
+cdef inline bint may_take_both(
+    const Search* search, const Strip* strip, int first, int second
+) noexcept nogil:
     cdef const Customer* customers = search.context.customers
     cdef const double* one = amounts_of(&search.context, first)
     cdef const double* two = amounts_of(&search.context, second)
@@ -156,7 +162,10 @@ cdef inline bint is_plain_shipment(const Data* data, int first, int second) noex
     cdef Py_ssize_t one = <Py_ssize_t>first * data.dimensions, two = <Py_ssize_t>second * data.dimensions
     cdef int i
     for i in range(data.dimensions):
-        if data.delivery[one + i] or data.delivery[two + i] or data.returned[one + i] or data.returned[two + i]:
+        if (
+            data.delivery[one + i] or data.delivery[two + i] or data.returned[one + i]
+            or data.returned[two + i]
+        ):
             return False
         if data.pickup[one + i] != -data.pickup[two + i]:
             return False
@@ -199,7 +208,10 @@ cdef inline void consider_reloads(Tender* tender, Strip* strip, bint stop_first)
     cdef float work = strip.tariff.customers[ends.stop].work - strip.relief
     cdef int at
     for at in range(strip.first, strip.last + 1):
-        if least + one.price[at] < tender.best.price and splits_well(&tender.search.context, strip, ends.stop, at, stop_first):
+        if (
+            least + one.price[at] < tender.best.price
+            and splits_well(&tender.search.context, strip, ends.stop, at, stop_first)
+        ):
             consider(tender, Place(
                 strip, toll + one.price[at] + price_of_time(strip, one.slower[at] + work), one.stop, at,
                 ends[stop_first].stop, at,
@@ -213,7 +225,7 @@ cdef void offer_with_reload(Search* search, Asked* asked, int stop, Offer* best)
     cdef const Tariff* tariff = NULL
     cdef float relief
     cdef int i, j
-    # In a tour that has sold nothing a reload seldom pays, so it is tried only for a stop that must be placed.
+    # In a tour that has sold nothing a reload seldom pays, except for a stop that must be placed.
     cdef bint everywhere = search.loss < 0
     tender.search, tender.best, tender.blink, tender.count, tender.plain = search, best, 0, 0, False
     for i in range(asked.count):

@@ -30,7 +30,8 @@ cdef class StripProbe:
         self.owner = SearchSpace(instance, plan, settings | {"blink": 0}, 0, lanes)
         self.search = &self.owner.search
         self.strip = self.search.drafts
-        copy_strip(&self.search.context, self.strip, self.search.strips if len(stops) else self.search.blanks + kind)
+        cdef const Strip* source = self.search.strips if len(stops) else self.search.blanks + kind
+        copy_strip(&self.search.context, self.strip, source)
 
     @property
     def stops(self):
@@ -70,7 +71,8 @@ cdef class StripProbe:
         cdef Offer best = no_offer(search, bound, OUTER_BENCH)
         cdef Asked asked
         cdef int i
-        for i in range(link_count(search.data.members, item) if search.data.nodes[item].shape == GROUP else 1):
+        cdef bint is_group = search.data.nodes[item].shape == GROUP
+        for i in range(link_count(search.data.members, item) if is_group else 1):
             asked.strips[0], asked.count = self.strip, 1
             collect(search, &asked, linked(search.data.members, item)[i], &best)
         if best.strip and not take_offer(search, self.strip, &best):

@@ -1,7 +1,7 @@
 """Opens a round by exchanging two tours' tails, or by reversing a path: strings alone cannot do either."""
 
 from tourmarket.kernel.chance cimport draw_below
-from tourmarket.kernel.compile.data cimport CHAIN, PAIR, Data, leg, link_count
+from tourmarket.kernel.compile.data cimport CHAIN, PAIR, Data, link_count
 from tourmarket.kernel.compile.neighbours cimport neighbour_count, neighbours_of
 from tourmarket.kernel.plan.editing cimport rebuild
 from tourmarket.kernel.plan.strip cimport Span, Strip, Tariff, kind_of, reserve_strip, span
@@ -17,8 +17,8 @@ ctypedef struct End:  # a tour, cut after a position
 
 
 cdef inline double link_cost(const Search* search, const Strip* strip, int a, int b) noexcept nogil:
-    cdef Span leg = span(&search.context, strip.tariff, a, b)
-    return price_of(strip, leg.length, leg.drive)
+    cdef Span link = span(&search.context, strip.tariff, a, b)
+    return price_of(strip, link.length, link.drive)
 
 
 cdef inline double price_of(const Strip* strip, float length, float drive) noexcept nogil:
@@ -36,8 +36,8 @@ cdef inline bint in_time(const Search* search, End head, End tail) noexcept nogi
     if not search.context.clocked:
         return True
     cdef const Tariff* tariff = head.tour.tariff
-    cdef Span leg = span(&search.context, tariff, head.tour.node[head.after], tail.tour.node[tail.after + 1])
-    return head.tour.depart[head.after] + leg.drive * tariff.pace <= tail.tour.latest[tail.after + 1]
+    cdef Span link = span(&search.context, tariff, head.tour.node[head.after], tail.tour.node[tail.after + 1])
+    return head.tour.depart[head.after] + link.drive * tariff.pace <= tail.tour.latest[tail.after + 1]
 
 
 cdef bint splits_no_item(const Data* data, End end) noexcept nogil:

@@ -1,7 +1,7 @@
 """The state of string trading, and the drafts that a round works on.
 
-A round never changes the plan's strips. It copies those that it touches to drafts, and these replace them only
-if the round is accepted.
+A round never changes the plan's strips. It copies those that it touches to drafts, and these replace them
+only if the round is accepted.
 """
 
 from tourmarket.kernel.chance cimport Chance, draw_below
@@ -61,6 +61,7 @@ ctypedef struct Search:
     double fine  # per unit of overload; HARD forbids it
     double* absences  # while squeezing: per item, how many rounds it has been absent; else NULL
     int tour_limit
+    int most_asked  # tours, for a stop that fits in no near one
     int focus, focus_size  # seeds come from so many items, from this one on; see `draw_item`
     int dwell
     Near* near

@@ -17,7 +17,7 @@ from tourmarket.kernel.compile.data cimport DEBUG
 from tourmarket.kernel.compile.instance cimport Instance
 from tourmarket.kernel.extremes cimport smaller
 from tourmarket.kernel.plan.editing cimport exact_cost
-from tourmarket.kernel.plan.standing cimport Standing, beats, count_absent, count_tour
+from tourmarket.kernel.plan.standing cimport Standing, beats, check_gain, count_absent, count_tour
 from tourmarket.kernel.plan.state cimport (
     PlanState, Workspace, close_slot, dissolve, export_tours, index_tour, set_absent, standing_of,
 )
@@ -60,11 +60,28 @@ cdef bint is_news(const Search* search) noexcept nogil:
     return False
 
 
+cdef void check_prediction(const Search* search) noexcept nogil:
+    """The change that the round has summed up, purchase by purchase, is that of its tours and prizes."""
+    cdef double real = 0, size = search.scale
+    cdef int i
+    for i in range(search.draft_count):
+        real += search.drafts[i].total.cost - search.strips[search.slots[i]].total.cost
+        size += search.drafts[i].total.cost + search.strips[search.slots[i]].total.cost
+    for i in range(search.sold_count):
+        real -= search.data.nodes[search.sold[i]].prize * (search.state.tour_of[search.sold[i]] < 0)
+    for i in range(search.unsold_count):
+        real += search.data.nodes[search.unsold[i]].prize
+    if search.fine == HARD:
+        check_gain(search.change, real, size)
+
+
 cdef bint is_sound(Search* search, Books* books) noexcept nogil:
-    """Floats only propose: the round stands if its tours keep every rule, and its exact change is low enough."""
+    """Floats only propose: a round stands if its tours keep every rule and its exact change is low."""
     cdef Strip* draft
     cdef double change = search.change
     cdef int i, slot
+    if DEBUG:
+        check_prediction(search)
     for i in range(search.draft_count):
         draft, slot = search.drafts + i, search.slots[i]
         if search.fine == HARD and room_in(draft) < 0:
@@ -122,7 +139,9 @@ cdef void commit(Search* search, Books* books) noexcept nogil:
     for i in range(search.draft_count):
         slot = search.slots[i]
         strip, tour = search.strips + slot, state.tours + slot
-        books.overloaded += (room_in(search.drafts + i) < 0) - (not has_no_stops(strip) and room_in(strip) < 0)
+        books.overloaded += (
+            (room_in(search.drafts + i) < 0) - (not has_no_stops(strip) and room_in(strip) < 0)
+        )
         swap_strips(strip, search.drafts + i)
         count_tour(&books.now, search.data, tour, -1)
         set_nodes(search.data, tour, strip.kind, strip.node + 1, strip.size - 2)
@@ -298,6 +317,7 @@ cdef class StringTrading:
 
     def audit(self):
         """Raises AssertionError unless the running cost is that of the tours, evaluated afresh."""
+        self.owner.audit()
         score, now = appraise(self.owner.space.instance, self.current()), self.books.now
         if (score.missing, score.vehicles) != (now.missing, now.vehicles) or (
             fabs(score.cost - now.cost) > 1e-3 * score.cost + 1e-6 + 1e-9 * self.search.data.vehicle_price

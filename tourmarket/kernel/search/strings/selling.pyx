@@ -1,7 +1,5 @@
 """The first half of a round: neighbouring tours each give up a string of consecutive stops."""
 
-from libc.math cimport INFINITY
-
 from tourmarket.kernel.chance cimport draw_below, draw_share
 from tourmarket.kernel.compile.data cimport SLACK, Data, Kind, Node, may_serve
 from tourmarket.kernel.compile.neighbours cimport neighbour_count, neighbours_of
@@ -12,7 +10,7 @@ from tourmarket.kernel.plan.strip cimport Strip, StripContext, copy_strip, kind_
 from tourmarket.kernel.rules.loads cimport holds_amounts, keeps_loads
 from tourmarket.kernel.search.strings.relinking cimport Seams, relink
 from tourmarket.kernel.search.strings.round cimport (
-    MOST_SOLD, SPARE_BENCH, Search, draft_from, draw_item, weight_of,
+    HARD, MOST_SOLD, SPARE_BENCH, Search, draft_from, draw_item, weight_of,
 )
 
 cdef int MOST_STRINGS = 24
@@ -90,7 +88,10 @@ cdef void merge_trips(Search* search, Strip* draft) noexcept nogil:
         if reload > kind.locked_count and load + next_load <= kind.capacity[0] + SLACK:
             copy_strip(context, trial, draft)
             take_out(context, trial, reload, 1)
-            if keeps_loads(context, trial) and reckon(context, trial) and trial.total.cost <= draft.total.cost:
+            if (
+                keeps_loads(context, trial) and reckon(context, trial)
+                and trial.total.cost <= draft.total.cost
+            ):
                 swap_strips(draft, trial)
                 load += next_load
         reload, next_load, load = at, load, 0
@@ -232,6 +233,8 @@ cdef inline bint settle(Search* search, Strip* draft, bint rebuilt) noexcept nog
     cdef const StripContext* context = &search.context
     if context.entangled:
         close_up(search, draft)
+    if search.fine == HARD and room_in(draft) < 0:
+        return False
     if rebuilt and not (holds_amounts(context, draft, search.data.nowhere) and keeps_loads(context, draft)):
         return False
     if not reckon(context, draft):
@@ -273,7 +276,10 @@ cdef bint sell_strings(Search* search) noexcept nogil:
         seed = choose_seed(search)
     for _ in range(sell_around(search, seed, strings, longest)):
         sell_again(search, seed, longest)
-    if search.data.kind_count > 1 and search.draft_count and draw_share(&search.chance) < search.settings.refit:
+    if (
+        search.data.kind_count > 1 and search.draft_count
+        and draw_share(&search.chance) < search.settings.refit
+    ):
         rebuilt = True
         if not refit(search):
             return False

@@ -14,3 +14,4 @@ cdef class SearchSpace:
     cdef void load(self, Strip* strip, int kind, const int* nodes, int size) noexcept
     cdef void provide_scan(self, Py_ssize_t cells) except *
     cdef void order_items(self) except *
+    cdef void audit(self) except *

@@ -6,18 +6,20 @@ from tourmarket.kernel.rules.table import Order, Rule, order_under
 
 cimport cython
 from libc.limits cimport INT_MAX
-from libc.math cimport INFINITY
-from libc.string cimport memcpy
+from libc.math cimport INFINITY, fabs
+from libc.string cimport memcmp, memcpy
 
 from tourmarket.kernel.chance cimport draw_below
 from tourmarket.kernel.compile.instance cimport Instance
 from tourmarket.kernel.plan.editing cimport rebuild, reckon
 from tourmarket.kernel.plan.state cimport PlanState
-from tourmarket.kernel.plan.strip cimport PADDING, TABLE, PairScan, free_strip, lanes_for, reserve_strip
+from tourmarket.kernel.plan.strip cimport (
+    PADDING, TABLE, PairScan, free_strip, has_no_stops, lanes_for, reserve_strip,
+)
 from tourmarket.kernel.plan.tour cimport Tour, value_of
 from tourmarket.kernel.search.strings.round cimport BENCH, HARD, MOST_DRAFTS, NO_ROOM, Near, post
 
-SPACIOUS = {Rule.WINDOWS, Rule.SEVERAL_WINDOWS, Rule.SOFT_WINDOWS}  # no bar to a reversal unless they are tight
+SPACIOUS = {Rule.WINDOWS, Rule.SEVERAL_WINDOWS, Rule.SOFT_WINDOWS}  # no bar to a reversal, unless tight
 FEW_ITEMS = 100  # their legs all stay in the cache
 FOCUS, DWELL = 16, 8  # items that seeds are drawn from, and rounds until these move on by one
 
@@ -37,6 +39,7 @@ cdef class SearchSpace:
         search.context.lanes = lanes_for(&search.context, lanes)
         search.query.geometry, search.query.clocked = search.context.geometry, search.context.clocked
         search.scale, search.fine, search.tour_limit = catalogue.scale, HARD, INT_MAX
+        search.most_asked = INT_MAX
         search.tight = has_tight_windows(instance)
         order = order_under(instance.rules if search.tight else instance.rules - SPACIOUS)
         search.reversible, search.detours = order != Order.ONE_WAY, bool(instance.problem.profiles)
@@ -102,3 +105,27 @@ cdef class SearchSpace:
             block += (2 + 2 * i) * cells
             scan.ends[i].price, scan.ends[i].longer = block, block + cells
             scan.ends[i].slower, scan.ends[i].time = block + 2 * cells, block + 3 * cells
+
+    cdef void audit(self) except *:
+        """Raises AssertionError unless each strip, after all its edits, is as if built afresh."""
+        cdef Search* search = &self.search
+        cdef Strip* fresh = search.drafts
+        cdef const Strip* strip
+        cdef double exact, error
+        cdef int slot
+        for slot in range(search.state.slot_count):
+            strip, exact = search.strips + slot, search.state.tours[slot].cost
+            if has_no_stops(strip):
+                continue
+            self.load(fresh, strip.kind, strip.node, strip.size)
+            error = 1e-4 * (fabs(exact) + search.scale)
+            if (
+                fabs(fresh.total.cost - strip.total.cost) > error
+                or fabs(fresh.total.load - strip.total.load) > 1e-6
+            ):
+                raise AssertionError(f"tour {slot} costs {fresh.total.cost}, not {strip.total.cost}")
+            if search.context.clocked and (
+                memcmp(fresh.depart, strip.depart, (strip.size - 1) * sizeof(float))
+                or memcmp(fresh.latest + 1, strip.latest + 1, (strip.size - 1) * sizeof(float))
+            ):
+                raise AssertionError(f"the times of tour {slot} are stale")

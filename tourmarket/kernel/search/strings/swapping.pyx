@@ -39,7 +39,8 @@ cdef inline void ask_full_drafts(Search* search, Asked* asked, int stop) noexcep
         draft.toll, full = 0, room_in(draft) < demand
         if search.context.tolled:
             draft.toll = toll_for(search, draft, stop)
-            full = (full | (not holds_amounts(&search.context, draft, stop))) & may_serve(kind_of(draft.tariff), stop)
+            full |= not holds_amounts(&search.context, draft, stop)
+            full &= may_serve(kind_of(draft.tariff), stop)
         count += full & (0 <= room_in(draft)) & (draft.size > 2)
     asked.count = count
     for i in range(0 if search.context.bare else count):

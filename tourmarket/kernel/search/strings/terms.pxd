@@ -24,10 +24,12 @@ cdef inline float relief_by(const Strip* strip, int stop) noexcept nogil:
 
 
 cdef inline void open_gaps(Strip* strip, float work, float relief) noexcept nogil:
-    """Puts all free gaps on offer for so much more work, and notes the travel that the caps leave room for."""
+    """Puts all free gaps on offer for so much more work, and notes what travel the caps leave."""
     strip.first, strip.last = strip.tariff.first_gap, strip.size - 2
     strip.spare_travel = smaller_float(strip.total.spare_travel, strip.total.spare_time - work + relief)
-    strip.relief, strip.loose, strip.vetted = relief, (relief > 0) | strip.tariff.loose, not strip.tariff.vetting
+    strip.relief, strip.loose, strip.vetted = (
+        relief, (relief > 0) | strip.tariff.loose, not strip.tariff.vetting
+    )
     strip.toll -= strip.total.hidden + <float>strip.tariff.task_cost * relief
 
 

@@ -24,12 +24,14 @@ cdef inline Strip* free_bench(const Offer* best) noexcept nogil:
 
 
 cdef inline bint may_last_too_long(const Strip* strip) noexcept nogil:
-    """With gaps or breaks a strip's duration is only a bound. Its price can wait until the round is accepted."""
+    """With gaps or breaks a strip's duration is only a bound. Its price can wait, but not its cap."""
     if not strip.tariff.jumpy or not strip.tariff.durations or strip.tariff.walked:
         return False
     if strip.total.end - strip.depart[0] <= kind_of(strip.tariff).caps.duration:
         return False
-    return strip.tariff.gaps != NULL or strip.total.duration + strip.tariff.resting > strip.tariff.max_duration
+    return (
+        strip.tariff.gaps != NULL or strip.total.duration + strip.tariff.resting > strip.tariff.max_duration
+    )
 
 
 cdef inline void try_place(Search* search, const Place* place, Offer* best, bint weigh) noexcept nogil:
@@ -45,5 +47,7 @@ cdef inline void try_place(Search* search, const Place* place, Offer* best, bint
         return
     price = trial.total.cost - place.strip.total.cost
     price += fine_for(search, place.strip, search.context.customers[place.stop].demand)
-    if price < best.price and not (may_last_too_long(trial) and exact_cost(&search.context, trial) == INFINITY):
+    if not price < best.price:
+        return
+    if not may_last_too_long(trial) or exact_cost(&search.context, trial) < INFINITY:
         best[0] = Offer(place.strip, price, place.stop, place.after, -1, 0, trial, best.bench)

@@ -1,4 +1,4 @@
-"""Simulated Trading split in two (Bachem, Hochstättler and Malich, 6.1): bidders bid, a clearing house matches.
+"""Simulated Trading split in two (Bachem, Hochstättler and Malich, 6.1): tours bid, a clearing house matches.
 
 A round is a batch of trading graphs, its *sheets*. `circles` has a row per sheet with the slots of the tours
 that take part, and -1 in the other cells. Offers are rows of (sheet, slot, item, sells, gain), by sheet and
@@ -49,7 +49,10 @@ cdef class Sheets:
         self.offers = <Offer*>address(offers)
         for i in range(len(offers)):
             item = self.offers[i].item
-            if not 0 <= item < builder.state.data.size or builder.state.data.nodes[<int>item].shape == NO_ITEM:
+            if (
+                not 0 <= item < builder.state.data.size
+                or builder.state.data.nodes[<int>item].shape == NO_ITEM
+            ):
                 raise ValueError(f"there is no item {item:g}")
 
     cdef void open(self, GraphBuilder builder, int sheet) noexcept nogil:
@@ -173,7 +176,9 @@ cdef class Clearing:
             self.market.invite()
             for i in range(builder.seat_count):
                 cells[sheet * width + i] = builder.seats[i].slot
-            pool += [(sheet, -1, builder.listed[i], 1, builder.savings[i]) for i in range(builder.listed_count)]
+            pool += (
+                [(sheet, -1, builder.listed[i], 1, builder.savings[i]) for i in range(builder.listed_count)]
+            )
         return circles, np.array(pool, np.float64).reshape(-1, 5), self.market.depth(), builder.horizon
 
     def audit(self, circles, offers, double penalty, int sheet):

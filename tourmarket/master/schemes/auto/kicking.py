@@ -19,8 +19,7 @@ def share_of_kicks(instance: Instance, plan: Tourplan, parameters: Parameters) -
     if len(plan.nodes) < parameters.long_tour * max(len(plan.sizes), 1) or not only_length_counts(instance):
         return 0
     trades = len(plan.sizes) > 1 or len(plan.absent) or len(instance.kinds) > 1
-    trades = trades or instance.rules - {Rule.OPEN_ROUTES}
-    return _SHARE if trades else _SHARE_IF_ALONE
+    return _SHARE if trades or instance.rules - {Rule.OPEN_ROUTES} else _SHARE_IF_ALONE
 
 
 class Kicking(Regions):
