@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 KERNEL := $(shell find tourmarket -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
-PROPERTY_TESTS := tests/kernel tests/auto/test_strings.py tests/exchange/test_moves.py
+PROPERTY_TESTS := tests/kernel
 
 .PHONY: demo test test-debug lint clean
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import click
 
-from tests.service.cluster import Cluster, children_of, is_whole, resident_megabytes, uniform
+from tests.support.cluster import Cluster, children_of, is_whole, resident_megabytes, uniform
 from tourmarket.client.client import Client, UnknownJobError
 
 CLIENTS = 8

@@ -13,7 +13,7 @@ import click
 import zmq
 
 import tourmarket
-from tests.service.cluster import Cluster, cpu_seconds, resident_megabytes, uniform, until
+from tests.support.cluster import Cluster, cpu_seconds, resident_megabytes, uniform, until
 from tourmarket.proto import messages as wire
 
 

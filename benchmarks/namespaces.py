@@ -16,7 +16,7 @@ from pathlib import Path
 
 import click
 
-from tests.service.cluster import COMMAND, ROOT, Cluster, environment, until
+from tests.support.cluster import COMMAND, ROOT, Cluster, environment, until
 from tourmarket.proto import keys
 
 ADDRESSES = "10.77.0.1", "10.77.0.2"

@@ -20,7 +20,8 @@ import tourmarket
 from benchmarks.harness.days import DAY, HOUR, plain_day, road_matrices
 from benchmarks.harness.tables import markdown_table
 from benchmarks.vroom_oracle import Json, goals, vroom_check
-from tourmarket.formats.vroom import read_request, response
+from tourmarket.formats.vroom import read_request
+from tourmarket.outputs.vroom import response
 
 
 def real_request(seed: int, tasks: int) -> Json:

@@ -13,7 +13,7 @@ from benchmarks.harness.tables import markdown_table
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import Vehicle
-from tourmarket.web.report import render
+from tourmarket.outputs.report import render
 
 STOPS_PER_ROUTE = 30
 HOUR = 3600

@@ -10,7 +10,7 @@ from statistics import median
 import tourmarket
 from benchmarks.harness.runs import MAXRSS_PER_MEGABYTE
 from benchmarks.harness.tables import markdown_table
-from tests.service.cluster import COMMAND, Cluster, environment, is_whole, run, until
+from tests.support.cluster import COMMAND, Cluster, environment, is_whole, run, until
 from tourmarket.formats.reading import read_routes
 
 # Stops, windows, and the time limit: None is the default, and 0 ends with the first plan.

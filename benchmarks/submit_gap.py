@@ -10,7 +10,7 @@ import click
 import tourmarket
 from benchmarks.harness.cases import Case, read_cases
 from benchmarks.harness.tables import markdown_table
-from tests.service.cluster import COMMAND, Cluster, environment, is_whole, until
+from tests.support.cluster import COMMAND, Cluster, environment, is_whole, until
 from tourmarket.formats.reading import read_routes
 
 

@@ -16,7 +16,8 @@ from typing import Any, NamedTuple
 import vroom
 
 import tourmarket
-from tourmarket.formats.vroom import read_request, response
+from tourmarket.formats.vroom import read_request
+from tourmarket.outputs.vroom import response
 
 Json = dict[str, Any]
 

@@ -15,7 +15,7 @@ from statistics import fmean
 from benchmarks.harness.cases import Case, find_checker, read_cases
 from benchmarks.harness.runs import Settings
 from benchmarks.papers.shared import mean, show, solve_all
-from tourmarket.formats.generate import generate
+from tourmarket.generators.instances import generate
 
 TABLE_I = (
     *(524.61, 835.26, 826.14, 1028.42, 1298.79, 555.43, 909.68),

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.model.random_problems import feasible_routes, random_problem
 from tests.model.test_plan import only, street
+from tests.support.random_problems import feasible_routes, random_problem
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import Break, Vehicle

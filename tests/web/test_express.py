@@ -3,9 +3,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.files.osrm_server import Osrm, metres
-from tests.service.cluster import Cluster, until
-from tests.web.site import EXAMPLES, Site, line_request
+from tests.support.cluster import Cluster, until
+from tests.support.osrm_server import Osrm, metres
+from tests.support.site import EXAMPLES, Site, line_request
 from tourmarket.web.express import KEPT_JOBS
 
 

@@ -5,8 +5,8 @@ import re
 import openpyxl
 import pytest
 
-from tests.service.cluster import until
-from tests.web.site import EXAMPLES, line_request
+from tests.support.cluster import until
+from tests.support.site import EXAMPLES, line_request
 
 
 def test_a_sheet_and_its_fleet_give_a_plan_in_every_format(site):

@@ -1,10 +1,10 @@
 from urllib.parse import urlencode
 
-from tests.service.cluster import Cluster, until
-from tests.web.samples import MARKUP, morning_plan
-from tests.web.site import EXAMPLES, Site
+from tests.support.cluster import Cluster, until
+from tests.support.plans import MARKUP, morning_plan
+from tests.support.site import EXAMPLES, Site
 from tourmarket.model.plan import Plan
-from tourmarket.web.view import plan_view
+from tourmarket.outputs.view import plan_view
 
 
 def text(browser, selector):

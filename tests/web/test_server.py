@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import pytest
 
-from tests.service.cluster import Cluster, alive, children_of, until
-from tests.web.site import Site, line_request
+from tests.support.cluster import Cluster, alive, children_of, until
+from tests.support.site import Site, line_request
 from tourmarket.model.errors import InputError
 from tourmarket.web import server
 from tourmarket.web.guard import MAX_BODY

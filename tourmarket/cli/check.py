@@ -22,11 +22,12 @@ def check(context: click.Context, /, file: str, plan_file: str, objective: str |
     Prints the cost, and exits with 1 if the plan breaks a rule or leaves out a required stop.
     """
     from tourmarket.cli import files
+    from tourmarket.files import load
     from tourmarket.formats import sol, text, vroom
     from tourmarket.model.plan import Plan
 
     problem = files.read_source(file, given, json_errors=False).problem
-    data, name = text.load(plan_file)
+    data, name = load(plan_file)
     stated = vroom.load(data) if files.is_json(data) else None
     routes = (
         sol.parse(text.decode(data, name), name, problem)

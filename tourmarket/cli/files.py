@@ -11,11 +11,12 @@ import click
 from tourmarket.cli.group import JSON_ERRORS
 from tourmarket.cli.input_options import INPUT_OPTIONS
 from tourmarket.cli.progress import summary
-from tourmarket.formats import reading, writing
-from tourmarket.formats.text import load
+from tourmarket.files import load
+from tourmarket.formats import reading
 from tourmarket.model.errors import InputError, InputWarning
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
+from tourmarket.outputs import writing
 
 # Seconds to write an output: to start with, and per stop. A time limit keeps them back.
 _WRITING_SECONDS = {
@@ -75,7 +76,7 @@ def deliver(plan: Plan, suffix: str, outputs: Sequence[str], osrm: str | None = 
         ".csv",
         ".xlsx",
     }:
-        from tourmarket.formats.osrm import route_shapes
+        from tourmarket.roads.osrm import route_shapes
 
         shapes = route_shapes(plan, osrm)
     failures = []

@@ -25,8 +25,8 @@ def generate(kind: str, output: str, **options: Any) -> None:
     uniform, clustered and grid (Taillard's) are VRPLIB files; orders is a CSV sheet with longitudes and
     latitudes.
     """
-    from tourmarket.formats import generate as instances
-    from tourmarket.formats.text import save
+    from tourmarket.files import save
+    from tourmarket.generators import instances
 
     given = {name: value for name, value in options.items() if value is not None}
     for name in given.keys() - _OPTIONS_OF[kind]:

@@ -64,7 +64,7 @@ def _report(error: Exception, as_json: bool) -> int:
     if as_json:
         import json
 
-        from tourmarket.formats.vroom import error_response
+        from tourmarket.outputs.vroom import error_response
 
         click.echo(json.dumps(error_response(error)))
     return code

@@ -12,7 +12,7 @@ from functools import partial
 from typing import Any
 
 from tourmarket.model.errors import InputError
-from tourmarket.worker import crew
+from tourmarket.worker import children
 
 _log = logging.getLogger("tourmarket.master")
 _RESTART_SECONDS = 5.0
@@ -41,10 +41,10 @@ class HttpProcess:
                 self._start(subprocess.DEVNULL)
 
     def close(self) -> None:
-        crew.end([self._child], patience=3.0)
+        children.end([self._child], patience=3.0)
 
     def _start(self, stdout: int) -> None:
-        self._child = crew.spawn(__name__, self._settings, stdout)
+        self._child = children.spawn(__name__, self._settings, stdout)
         self._check_at = time.monotonic() + _RESTART_SECONDS
 
 

@@ -8,7 +8,7 @@ import click
 from tourmarket.client.config import KEYS, read_config
 from tourmarket.model.options import METHODS, OBJECTIVES
 from tourmarket.proto.endpoints import DEFAULT_ENDPOINT, checked_endpoint, is_local
-from tourmarket.worker.crew import MOST_PROCESSES
+from tourmarket.worker.children import MOST_PROCESSES
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

@@ -19,10 +19,10 @@ from tourmarket.cli.options import config_option, connection_options, processes_
 from tourmarket.model.errors import UnreachableError
 from tourmarket.proto import limits
 from tourmarket.proto.endpoints import DEFAULT_ENDPOINT
-from tourmarket.worker.crew import Crew, private_folder, usable_cores
+from tourmarket.worker.children import ChildProcesses, private_folder, usable_cores
 
 if TYPE_CHECKING:
-    from tourmarket.master.service import Service
+    from tourmarket.master.service.service import Service
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 _TEND_SECONDS = 0.1
@@ -77,7 +77,7 @@ def master(
 ) -> None:
     """Keep jobs and share them among workers, until SIGTERM or Ctrl-C."""
     stopped = begin_serving()
-    from tourmarket.master.service import Service
+    from tourmarket.master.service.service import Service
 
     # Threads that prepare problems hold the interpreter's lock for this long while the loop waits for it.
     sys.setswitchinterval(0.0002)
@@ -132,13 +132,13 @@ def worker(processes: int | None, connect: str, keys: str | None, insecure: bool
         from tourmarket.proto.keys import load_key
 
         key = load_key(keys, "worker")
-    with Crew(processes or usable_cores(), endpoint, key) as crew:
+    with ChildProcesses(processes or usable_cores(), endpoint, key) as children:
         while not stopped():
-            if not crew.tend(log.warning):
+            if not children.tend(log.warning):
                 raise UnreachableError(f"the master at {endpoint} does not take this worker")
             if not launched:
                 time.sleep(_TEND_SECONDS)
             elif select.select([sys.stdin], [], [], _TEND_SECONDS)[0] and not sys.stdin.buffer.readline():
                 break
-        crew.close(patience=3.0)
+        children.close(patience=3.0)
     log.info("stopped")

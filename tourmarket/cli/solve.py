@@ -9,7 +9,7 @@ from tourmarket.cli.input_options import input_options
 from tourmarket.cli.options import config_option, method_parameters, search_options
 from tourmarket.cli.progress import Progress
 from tourmarket.client.interrupts import held_interrupts
-from tourmarket.worker.crew import MOST_PROCESSES, Crew, usable_cores
+from tourmarket.worker.children import MOST_PROCESSES, ChildProcesses, usable_cores
 
 _EXIT_SECONDS = 0.03
 
@@ -30,8 +30,8 @@ def solve(began: float | None, /, file: str, outputs: tuple[str, ...], quiet: bo
     covers the whole command. Ctrl-C writes the best plan so far.
     """
     began = began or time.monotonic()
-    with Crew((given["workers"] or usable_cores()) - 1) as crew:
-        # Imported only now, so that the crew starts up alongside.
+    with ChildProcesses((given["workers"] or usable_cores()) - 1) as children:
+        # Imported only now, so that the children start up alongside.
         from tourmarket.cli import files
         from tourmarket.client import embedded, request
 
@@ -45,6 +45,6 @@ def solve(began: float | None, /, file: str, outputs: tuple[str, ...], quiet: bo
         kept_back = files.writing_seconds(source, outputs) + _EXIT_SECONDS
         with held_interrupts() as interrupts:
             with Progress(quiet) as progress:
-                plan = embedded.search(problem, options, crew, began - kept_back, progress, interrupts)
+                plan = embedded.search(problem, options, children, began - kept_back, progress, interrupts)
             files.deliver(plan, source.suffix, outputs, given["osrm"])
             files.tell_of(plan, quiet)

@@ -1,13 +1,15 @@
 """The client of a running master."""
 
 import os
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
+from typing import Unpack
 
 import numpy as np
 
-from tourmarket.client.line import BusyError, Line, Talk, UnknownJobError
-from tourmarket.client.request import FilePath, Initial, checked_plan, options_for, search_settings
+from tourmarket.client.connection import BusyError, Connection, Exchange, UnknownJobError
+from tourmarket.client.request import checked_plan, options_for, search_settings
+from tourmarket.client.search_options import SearchOptions, known, takes_search_options
+from tourmarket.files import FilePath
 from tourmarket.model.errors import InputError
 from tourmarket.model.options import within
 from tourmarket.model.plan import Plan
@@ -32,20 +34,28 @@ class NoPlanError(InputError):
 class Job:
     """A handle on a job in the master. The job lives on without it."""
 
-    def __init__(self, line: Line, job_id: str, problem: Problem | None = None) -> None:
+    def __init__(self, connection: Connection, job_id: str, problem: Problem | None = None) -> None:
         self.id = job_id
-        self._line, self._problem = line, problem
+        self._connection, self._problem = connection, problem
 
     def __repr__(self) -> str:
         return f"<Job {self.id}>"
 
     def status(self, wait: float = 0.0) -> JobStatus:
-        """Waits up to `wait` seconds, and a minute at most, for the job's end."""
+        """The job's state and figures.
+
+        Args:
+            wait: Seconds to wait for the job's end first; a minute at most.
+        """
         within(wait, "wait", 0)
         return self._status(wire.Watch(self.id, min(wait, 60.0)), patient=wait > 0)
 
     def progress(self, interval: float = 0.25) -> Iterator[JobStatus]:
-        """The status now, every `interval` seconds from then on, and at the job's end."""
+        """The status now, at intervals, and at the job's end.
+
+        Args:
+            interval: Seconds between two.
+        """
         status = self._status(wire.Watch(self.id, 0), patient=True)
         yield status
         while not status.ended:
@@ -53,7 +63,11 @@ class Job:
             yield status
 
     def result(self, wait: bool = True) -> Plan:
-        """The final plan, or without `wait` the best so far. Waiting for a failed job raises RuntimeError."""
+        """The job's plan. Waiting for a failed job raises RuntimeError.
+
+        Args:
+            wait: For the final plan. If false, the best so far.
+        """
         while wait and not self.status(_LONG_WAIT).ended:
             pass
         outcome = self._outcome(patient=wait)
@@ -72,6 +86,7 @@ class Job:
         return self._outcome(patient=False).routes
 
     def problem(self) -> Problem:
+        """The problem as it was submitted."""
         return self._fetched_problem(patient=False)
 
     def cancel(self) -> JobStatus:
@@ -80,40 +95,46 @@ class Job:
 
     def remove(self) -> None:
         """Deletes an ended job, with its problem and its plan."""
-        self._line.converse(lambda talk: talk.ask(wire.Remove(self.id), wire.Removed))
+        self._connection.converse(lambda exchange: exchange.ask(wire.Remove(self.id), wire.Removed))
 
     def _status(self, request: wire.Watch | wire.Cancel, patient: bool) -> JobStatus:
         return JobStatus(
-            **self._line.converse(lambda talk: talk.ask(request, wire.Status), patient=patient).status
+            **self._connection.converse(
+                lambda exchange: exchange.ask(request, wire.Status), patient=patient
+            ).status
         )
 
     def _outcome(self, patient: bool) -> wire.Outcome:
-        return self._line.converse(
-            lambda talk: talk.ask(wire.Collect(self.id), wire.Outcome), patient=patient
+        return self._connection.converse(
+            lambda exchange: exchange.ask(wire.Collect(self.id), wire.Outcome), patient=patient
         )
 
     def _fetched_problem(self, patient: bool) -> Problem:
         if self._problem is None:
-            self._problem = load(Problem, self._line.converse(self._download, patient=patient))
+            self._problem = load(Problem, self._connection.converse(self._download, patient=patient))
         return self._problem
 
-    def _download(self, talk: Talk) -> Bytes:
-        part = talk.ask(wire.Fetch(self.id, 0), wire.Part)
+    def _download(self, exchange: Exchange) -> Bytes:
+        part = exchange.ask(wire.Fetch(self.id, 0), wire.Part)
         document = np.empty(part.size, np.uint8)
         while len(part.data):
             end = part.offset + len(part.data)
             document[part.offset : end] = part.data
             if end == part.size:
                 return document
-            part = talk.ask(wire.Fetch(self.id, end), wire.Part)
+            part = exchange.ask(wire.Fetch(self.id, end), wire.Part)
         raise RuntimeError(f"the master has only a part of the problem of job {self.id}")
 
 
 class Client:
-    """Talks to the master at `endpoint`. One client may serve many threads.
+    """Talks to a running master. One client may serve many threads.
 
-    A master that does not answer within `timeout` seconds raises UnreachableError. Once it has answered,
-    `submit` and waiting calls give it `patience` seconds to come back, which carries them over a restart.
+    Args:
+        endpoint: The master's address, such as "tcp://planner:5555".
+        keys: The folder that `tourmarket keys` wrote, if the master asks for keys.
+        timeout: A master that does not answer within so many seconds raises UnreachableError.
+        patience: Once it has answered, `submit` and waiting calls give it so many seconds to come back,
+            which carries them over a restart.
     """
 
     def __init__(
@@ -125,7 +146,7 @@ class Client:
         patience: float = 600.0,
     ) -> None:
         key = keys if keys is None or isinstance(keys, Key) else load_key(keys, "client")
-        self._line = Line(checked_endpoint(endpoint), key, timeout, patience)
+        self._connection = Connection(checked_endpoint(endpoint), key, timeout, patience)
 
     def __enter__(self) -> "Client":
         return self
@@ -134,49 +155,54 @@ class Client:
         self.close()
 
     def close(self) -> None:
-        self._line.close()
+        """Ends the connection. The jobs go on."""
+        self._connection.close()
 
-    def submit(
-        self,
-        problem: Problem,
-        *,
-        time_limit: float | None = None,
-        iterations: int | None = None,
-        seed: int | None = None,
-        method: str | None = None,
-        objective: str | None = None,
-        initial: Initial | None = None,
-        config: FilePath | None = None,
-        parameters: Mapping[str, Any] | None = None,
-    ) -> Job:
-        """Returns once the job is on the master's disk. Its time limit runs from its first worker on."""
-        options = options_for(problem, search_settings(locals()))
+    @takes_search_options
+    def submit(self, problem: Problem, **options: Unpack[SearchOptions]) -> Job:
+        """Returns once the job is on the master's disk. Its time limit runs from its first worker on.
+
+        Args:
+            problem: What to plan.
+            **options: See `SearchOptions`.
+        """
+        chosen = options_for(problem, search_settings(known(options)))
         if len(problem.stops) > limits.STOPS:
             raise InputError(f"a master takes {limits.STOPS:,} stops in a job, not {len(problem.stops):,}")
         job_id = os.urandom(6).hex()
 
-        def upload(talk: Talk) -> None:
+        def upload(exchange: Exchange) -> None:
             parts = _parts(pieces)
-            request: wire.FromClient = wire.Submit(job_id, size, DOCUMENTS.encode(options), next(parts))
-            while isinstance(talk.ask(request, (wire.More, wire.Status)), wire.More):
+            request: wire.FromClient = wire.Submit(job_id, size, DOCUMENTS.encode(chosen), next(parts))
+            while isinstance(exchange.ask(request, (wire.More, wire.Status)), wire.More):
                 request = wire.Upload(next(parts))
 
         try:
             pieces = [np.frombuffer(piece, np.uint8) for piece in DOCUMENTS.pieces(problem)]
             size = sum(map(len, pieces))
-            self._line.converse(upload, patient=True)
+            self._connection.converse(upload, patient=True)
         except MalformedError as error:
             raise InputError(f"the job is too large: {error}") from error
-        return Job(self._line, job_id, problem)
+        return Job(self._connection, job_id, problem)
 
     def job(self, job_id: str) -> Job:
-        return Job(self._line, job_id)
+        """A handle on a job that anyone has submitted.
+
+        Args:
+            job_id: The job's `id`.
+        """
+        return Job(self._connection, job_id)
 
     def jobs(self, limit: int = 100) -> list[JobStatus]:
-        """The unfinished jobs, then the `limit` that ended last."""
+        """The unfinished jobs, then those that ended last.
+
+        Args:
+            limit: The most of the latter.
+        """
         return [JobStatus(**status) for status in self._survey(limit).jobs]
 
     def workers(self) -> list[WorkerStatus]:
+        """For each worker its name, its jobs, its busy share and its number of tasks."""
         return [WorkerStatus(**status) for status in self._survey(0).workers]
 
     def counts(self) -> dict[str, int]:
@@ -184,12 +210,18 @@ class Client:
         return self._survey(0).counts
 
     def prune(self, older_than: float) -> int:
-        """Deletes the jobs that ended more than `older_than` seconds ago, and returns their number."""
+        """Deletes ended jobs, and returns their number.
+
+        Args:
+            older_than: Only those that ended more than so many seconds ago.
+        """
         within(older_than, "older_than", 0, 1e15)
-        return self._line.converse(lambda talk: talk.ask(wire.Prune(older_than), wire.Removed)).jobs
+        return self._connection.converse(
+            lambda exchange: exchange.ask(wire.Prune(older_than), wire.Removed)
+        ).jobs
 
     def _survey(self, ended: int) -> wire.Overview:
-        return self._line.converse(lambda talk: talk.ask(wire.Survey(ended), wire.Overview))
+        return self._connection.converse(lambda exchange: exchange.ask(wire.Survey(ended), wire.Overview))
 
 
 def _parts(pieces: list[Bytes]) -> Iterator[Bytes]:

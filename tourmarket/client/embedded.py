@@ -5,21 +5,23 @@ import os
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import zmq
 
 from tourmarket.client.interrupts import held_interrupts
-from tourmarket.client.request import FilePath, Initial, checked_plan, options_for, search_settings
+from tourmarket.client.request import checked_plan, options_for, search_settings
+from tourmarket.client.search_options import SearchOptions, known, takes_search_options
 from tourmarket.kernel.plan.convert import routes_of
-from tourmarket.master import methods
-from tourmarket.master.job import Job, new_job
-from tourmarket.master.loop import Loop
-from tourmarket.master.scheduler import Scheduler
+from tourmarket.master.scheduling.job import Job
+from tourmarket.master.scheduling.loop import Loop
+from tourmarket.master.scheduling.progress import new_job
+from tourmarket.master.scheduling.scheduler import Scheduler
+from tourmarket.master.schemes import methods
 from tourmarket.model.errors import InputError, InputWarning
 from tourmarket.model.options import Options, default_time_limit
 from tourmarket.model.plan import Plan
@@ -28,8 +30,8 @@ from tourmarket.proto.codec import Bytes
 from tourmarket.proto.documents import DOCUMENTS
 from tourmarket.proto.messages import JobStatus
 from tourmarket.proto.sockets import Context, Link
-from tourmarket.worker.crew import MOST_PROCESSES, Crew, usable_cores
-from tourmarket.worker.shelf import Shelf, mapped
+from tourmarket.worker.children import MOST_PROCESSES, ChildProcesses, usable_cores
+from tourmarket.worker.problem_cache import ProblemCache, mapped
 from tourmarket.worker.worker import Worker
 
 Progress = Callable[[JobStatus], object]
@@ -41,46 +43,45 @@ _PROGRESS_SECONDS = 0.1
 _PROCESS_START_SECONDS = 0.1  # a child cannot arrive in time for a shorter search
 
 
+@takes_search_options
 def solve(
     problem: Problem,
     *,
-    time_limit: float | None = None,
-    iterations: int | None = None,
-    seed: int | None = None,
-    method: str | None = None,
-    objective: str | None = None,
     workers: int | None = None,
-    initial: Initial | None = None,
-    config: FilePath | None = None,
-    parameters: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
+    **options: Unpack[SearchOptions],
 ) -> Plan:
     """Searches on this machine's cores and returns the best plan; Ctrl-C returns the best so far.
 
-    `time_limit` is seconds for the whole call. With `iterations`, equal seed and workers give an equal plan.
-    `config` is a TOML file, which arguments override. `progress` gets the job's status ten times a second.
+    A time limit holds for the whole call.
+
+    Args:
+        problem: What to plan.
+        workers: How many search at once; by default one for each usable core.
+        progress: Called with the job's status ten times a second, and at the end.
+        **options: See `SearchOptions`.
     """
     began = time.monotonic()
-    settings = search_settings(locals())
-    options, workers = options_for(problem, settings), settings.get("workers", usable_cores())
+    settings = search_settings({**known(options, "workers", "progress"), "workers": workers})
+    chosen, workers = options_for(problem, settings), settings.get("workers", usable_cores())
     if type(workers) is not int or not 1 <= workers <= MOST_PROCESSES:
         raise InputError(f"workers must be a whole number from 1 to {MOST_PROCESSES}, not {workers!r}")
     stops = len(problem.stops)
-    seconds = default_time_limit(stops) if options.time_limit is None else options.time_limit
-    alone = not stops or (options.iterations is None and seconds < _PROCESS_START_SECONDS)
-    with Crew(0 if alone else workers - 1) as crew, held_interrupts() as interrupts:
-        return search(problem, options, crew, began, progress, interrupts)
+    seconds = default_time_limit(stops) if chosen.time_limit is None else chosen.time_limit
+    alone = not stops or (chosen.iterations is None and seconds < _PROCESS_START_SECONDS)
+    with ChildProcesses(0 if alone else workers - 1) as children, held_interrupts() as interrupts:
+        return search(problem, chosen, children, began, progress, interrupts)
 
 
 def search(
     problem: Problem,
     options: Options,
-    crew: Crew,
+    children: ChildProcesses,
     began: float,
     progress: Progress | None,
     interrupts: list[int],
 ) -> Plan:
-    """Solves with `crew` and one worker in this process. A given time limit counts from `began`."""
+    """Solves with `children` and one worker in this process. A given time limit counts from `began`."""
     past = new_job("local", problem, options, time.time())
     if past.status.ended:
         return checked_plan(problem, past.outcome())
@@ -94,12 +95,12 @@ def search(
         loop.bind(_INSIDE)
         document: Bytes = np.empty(0, np.uint8)
         token = os.urandom(8).hex()
-        if crew.folder:
-            loop.bind(crew.endpoint)
-            document = _lay_out(problem, os.path.join(crew.folder, token))
+        if children.folder:
+            loop.bind(children.endpoint)
+            document = _lay_out(problem, os.path.join(children.folder, token))
         instance, scheme = methods.prepare(problem, options)
         resources.enter_context(_own_worker(context, token, problem))
-        resources.callback(crew.close)
+        resources.callback(children.close)
         job = Job(
             past, scheme, partial(routes_of, instance), document, repeatable=options.iterations is not None
         )
@@ -107,10 +108,10 @@ def search(
         if options.time_limit is not None:
             job.deadline = began + options.time_limit - _evaluation_seconds(problem)
         if job.repeatable:
-            job.fixed_share = crew.size + 1
+            job.fixed_share = children.size + 1
             job.quorum_until = min(time.monotonic() + _QUORUM_SECONDS, job.deadline)
         scheduler.add(job, time.monotonic())
-        _drive(loop, job, crew, progress, interrupts)
+        _drive(loop, job, children, progress, interrupts)
     if job.state == "failed":
         error = RuntimeError(job.message)
         error.add_note("\n".join(faults))
@@ -128,7 +129,7 @@ def _evaluation_seconds(problem: Problem) -> float:
 
 
 def _lay_out(problem: Problem, path: str) -> Bytes:
-    """Writes the problem where the crew looks for it first, so that they all map one copy."""
+    """Writes the problem where the children look for it first, so that they all map one copy."""
     with open(path, "wb") as file:
         file.writelines(DOCUMENTS.pieces(problem))
     return np.frombuffer(mapped(path), np.uint8)
@@ -137,7 +138,7 @@ def _lay_out(problem: Problem, path: str) -> Bytes:
 @contextmanager
 def _own_worker(context: Context, token: str, problem: Problem) -> Iterator[None]:
     lifeline, hold = os.pipe()
-    worker = Worker(Link(context, _INSIDE), "own", Shelf(None, {token: problem}), lambda _: None)
+    worker = Worker(Link(context, _INSIDE), "own", ProblemCache(None, {token: problem}), lambda _: None)
     thread = threading.Thread(target=worker.run, args=(lifeline,), name="tourmarket worker", daemon=True)
     thread.start()
     try:
@@ -149,7 +150,9 @@ def _own_worker(context: Context, token: str, problem: Problem) -> Iterator[None
         os.close(hold)
 
 
-def _drive(loop: Loop, job: Job, crew: Crew, progress: Progress | None, interrupts: list[int]) -> None:
+def _drive(
+    loop: Loop, job: Job, children: ChildProcesses, progress: Progress | None, interrupts: list[int]
+) -> None:
     report_at = -math.inf
     while not job.ended:
         now = time.monotonic()
@@ -157,7 +160,7 @@ def _drive(loop: Loop, job: Job, crew: Crew, progress: Progress | None, interrup
             loop.scheduler.cancel(job, now)
         if now >= report_at:
             report_at = now + _PROGRESS_SECONDS
-            crew.tend(lambda _: None)
+            children.tend(lambda _: None)
             if progress and job.started is not None:
                 progress(job.status(now))
         loop.turn(report_at)

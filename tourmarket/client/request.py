@@ -2,20 +2,18 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from tourmarket.client.config import READING_KEYS, SEARCH_KEYS, read_config
+from tourmarket.client.search_options import Initial
 from tourmarket.model.errors import InputError, InputWarning
 from tourmarket.model.options import Options
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.proto.messages import Outcome
-
-FilePath = str | os.PathLike[str]
-Initial = Plan | Mapping[int, Iterable[int]] | Iterable[Iterable[int]] | FilePath
 
 _RULES_NAMED = 3
 

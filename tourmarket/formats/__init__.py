@@ -1,1 +1,1 @@
-"""File formats, to and from the model."""
+"""Readers: from files to problems and routes."""

@@ -3,12 +3,13 @@
 import re
 from dataclasses import replace
 from pathlib import PurePath
-from typing import Any
+from typing import Any, Unpack
 
+from tourmarket.files import FilePath, load
 from tourmarket.formats import sartori, sol, solomon, vrplib
 from tourmarket.formats.rounding import warn_of_distortion
-from tourmarket.formats.settings import Settings
-from tourmarket.formats.text import FilePath, content_of, decode, load, naming
+from tourmarket.formats.settings import ReadOptions, Settings
+from tourmarket.formats.text import content_of, decode, naming
 from tourmarket.model.errors import InputError
 from tourmarket.model.problem import Problem
 
@@ -17,11 +18,26 @@ _JSON = re.compile(r'\s*(\{|\[\s*[\[\]{"\d])')
 _SHEET_ONLY = ("fleet", "depot", "decimal", "sheet", "columns")
 
 
-def read(path: FilePath, **options: Any) -> Problem:
-    """Reads a benchmark file, a VROOM request, or a CSV or .xlsx sheet; "-" is standard input.
+def read(path: FilePath, **options: Unpack[ReadOptions]) -> Problem:
+    """Reads a benchmark file, a VROOM request, or a CSV or .xlsx sheet, telling them apart by their content.
 
-    The options are those of the command line: rounding, fleet, vehicles, capacity, depot, speed, osrm,
-    encoding, decimal, sheet and columns. Raises InputError, and UnreachableError if OSRM does not answer.
+    Raises InputError, and UnreachableError if OSRM does not answer. An option that is None leaves the
+    choice to the file.
+
+    Args:
+        path: The file; "-" is standard input.
+        **options: Those of the command line.
+            rounding: Of distances between coordinates: "none", "round", "dimacs", "up" or "down".
+            fleet: A sheet of vehicles, for a sheet of orders.
+            vehicles: The number of vehicles, where they are all equal.
+            capacity: Their capacity: a number, or one for each load.
+            depot: For a sheet: the depot's name, or its latitude and longitude, or its x and y.
+            speed: In km/h, along straight lines between longitudes and latitudes.
+            osrm: The URL of an OSRM server for road times, or "PROFILE=URL,..." for several.
+            encoding: Of a text file that is not in UTF-8.
+            decimal: "point" or "comma", where a sheet's numbers leave it open.
+            sheet: The name of the sheet in a workbook.
+            columns: Each "MEANING=HEADING", for headings that are not recognised.
     """
     return parse(*load(path), **options)
 
@@ -69,7 +85,7 @@ def _request(text: str, name: str, settings: Settings) -> Problem:
     settings.refuse((*_SHEET_ONLY, "vehicles", "capacity"), f"{name}, which is a VROOM request")
     roads = None
     if settings.osrm:
-        from tourmarket.formats import osrm
+        from tourmarket.roads import osrm
 
         roads = osrm.roads(settings.osrm)
     with naming(name):

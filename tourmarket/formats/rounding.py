@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tourmarket.formats.text import notice
+from tourmarket.model.errors import notice
 from tourmarket.model.problem import Problem
 from tourmarket.model.travel import measure
 
@@ -13,7 +13,7 @@ _TOLERATED = 0.1
 def warn_of_distortion(problem: Problem, source: str) -> None:
     if problem.profiles or problem.rounding == "none":
         return
-    points = problem.coordinates
+    points = problem._points
     exact = error = 0.0
     for origin in points[:: len(points) // 16 + 1]:
         spans = np.abs(points - origin) @ np.ones(len(origin))

@@ -6,8 +6,8 @@ import numpy as np
 
 from tourmarket.formats.blocks import Block, tidy
 from tourmarket.formats.pairs import paired_loads
-from tourmarket.formats.text import naming, notice, quoted
-from tourmarket.model.errors import InputError
+from tourmarket.formats.text import naming, quoted
+from tourmarket.model.errors import InputError, notice
 from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import Vehicle
 

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypedDict
 
-from tourmarket.formats.text import FilePath
+from tourmarket.files import FilePath
 from tourmarket.model.errors import InputError
 from tourmarket.model.travel import ROUNDINGS
 
@@ -15,6 +16,22 @@ class NotApplicableError(InputError):
     def __init__(self, message: str, option: str = "") -> None:
         super().__init__(message)
         self.option = option
+
+
+class ReadOptions(TypedDict, total=False):
+    """See `read`."""
+
+    rounding: str | None
+    fleet: FilePath | None
+    vehicles: int | None
+    capacity: float | Sequence[float] | str | None
+    depot: str | Sequence[float] | None
+    speed: float | None
+    osrm: str | None
+    encoding: str | None
+    decimal: str | None
+    sheet: str | None
+    columns: Sequence[str] | None
 
 
 @dataclass(frozen=True, kw_only=True)

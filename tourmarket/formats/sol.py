@@ -5,28 +5,15 @@ from dataclasses import replace
 
 from tourmarket.formats.text import quoted
 from tourmarket.model.errors import InputError
-from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 
 _ROUTE = re.compile(r"(?i)route\s*#?\s*(\d{1,9})\s*:(.*)")
 _REMARK = re.compile(r"(?i)#|(?!route\s*#?\s*\d|route\s*#|route$)[^\W\d]")
 
 
-def _uniform(problem: Problem) -> bool:
+def has_equal_vehicles(problem: Problem) -> bool:
     first = replace(problem.vehicles[0], count=1)
     return all(replace(vehicle, count=1) == first for vehicle in problem.vehicles[1:])
-
-
-def render(plan: Plan) -> str:
-    routes = {route.vehicle: route.stops for route in plan.routes}
-    if _uniform(plan.problem):
-        routes = dict(enumerate(routes.values()))
-    # Other readers go by a line's position, so a vehicle that stays at home keeps its line.
-    lines = [
-        " ".join([f"Route #{number + 1}:", *map(str, routes.get(number, ()))])
-        for number in range(max(routes, default=-1) + 1)
-    ]
-    return "\n".join([*lines, f"Cost {round(plan.cost, 6):.15g}", ""])
 
 
 def parse(text: str, source: str, problem: Problem) -> dict[int, list[int]]:
@@ -44,7 +31,7 @@ def parse(text: str, source: str, problem: Problem) -> dict[int, list[int]]:
         raise InputError(f"{source}: not a plan: there is no line such as 'Route #1: 4 2 7'")
     first = 0 if 0 in routes else 1
     by_vehicle = {number - first: stops for number, stops in routes.items() if stops}
-    if max(by_vehicle, default=0) >= problem.fleet_size and _uniform(problem):
+    if max(by_vehicle, default=0) >= problem.fleet_size and has_equal_vehicles(problem):
         by_vehicle = dict(enumerate(by_vehicle.values()))
     for number, stops in by_vehicle.items():
         vehicle = problem.vehicle(min(number, problem.fleet_size - 1))

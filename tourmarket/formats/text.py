@@ -1,17 +1,11 @@
-"""Bytes to text, and files in and out."""
+"""Bytes to text, and pieces of it for messages."""
 
 import codecs
-import os
 import re
-import sys
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
-from tourmarket.model.errors import InputError, InputWarning
-
-FilePath = str | os.PathLike[str]
+from tourmarket.model.errors import InputError, notice
 
 _WORKBOOK = b"PK\x03\x04"  # how a zip archive begins
 _OTHER_FILES = {
@@ -30,10 +24,6 @@ _ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
 _CODE_PAGES = ["cp1252", "cp1250", *_ALPHABETS, "cp932", "gbk", "big5", "cp949"]
 
 
-def notice(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
-
-
 @contextmanager
 def naming(source: str) -> Iterator[None]:
     """Puts the file's name before the errors of code that does not know it."""
@@ -47,36 +37,6 @@ def quoted(value: object) -> str:
     """A piece of the input, short enough for a message."""
     text = str(value).strip()
     return repr(text if len(text) <= 40 else text[:40] + "…")
-
-
-def load(path: FilePath) -> tuple[bytes, str]:
-    """A file's content and its name for messages; "-" is standard input."""
-    if path == "-":
-        return sys.stdin.buffer.read(), "standard input"
-    try:
-        return Path(path).read_bytes(), os.fspath(path)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-
-
-def save(path: FilePath, content: str | bytes) -> None:
-    """Replaces the file in one step, so that a failure leaves the old one whole."""
-    data = content.encode(errors="replace") if isinstance(content, str) else content
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".tourmarket-{os.urandom(6).hex()}")
-    try:
-        if Path(path).exists() and not Path(path).is_file():  # a pipe or a device cannot be replaced
-            Path(path).write_bytes(data)
-            return
-        try:
-            draft.write_bytes(data)
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
 def content_of(data: bytes, name: str, encoding: str | None) -> str | bytes:

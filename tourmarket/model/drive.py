@@ -7,9 +7,11 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
+from tourmarket.model import caps
 from tourmarket.model.route import Route, Step, Violation
-from tourmarket.model.schedule import TOLERANCE, Schedule, Timeline, Windows
+from tourmarket.model.schedule import Schedule, Timeline, Windows
 from tourmarket.model.tables import Tables
+from tourmarket.model.tolerance import TOLERANCE
 
 
 class Legs(NamedTuple):
@@ -178,16 +180,17 @@ class Drive:
 
     def _limit_faults(self) -> Iterator[Violation]:
         vehicle = self.vehicle
-        for cause, what, figure, limit in (
-            ("max_tasks", "the number of stops", len(self.stops) - len(self.reloads), vehicle.max_stops),
-            ("max_travel_time", "the travel time", self.travel_time, vehicle.max_travel_time),
-            ("max_distance", "the distance", sum(self.legs.distances), vehicle.max_distance),
-            ("max_duration", "the duration", self.duration, vehicle.max_duration),
-            ("reload", "the number of reloads", len(self.reloads), vehicle.max_reloads),
-        ):
-            if limit is not None and figure > limit + TOLERANCE:
-                text = f"{what}, {figure:.10g}, is over the limit of {limit:.10g}"
-                yield self._fault(cause, text, amount=figure - limit)
+        figures = {
+            caps.STOPS: len(self.stops) - len(self.reloads),
+            caps.TRAVEL: self.travel_time,
+            caps.DISTANCE: sum(self.legs.distances),
+            caps.DURATION: self.duration,
+            caps.RELOADS: len(self.reloads),
+        }
+        for cap, is_over in caps.passed(vehicle, figures):
+            if is_over:
+                text = f"{cap.figure}, {figures[cap]:.10g}, is over the limit of {cap.of(vehicle):.10g}"
+                yield self._fault(cap.cause, text, amount=figures[cap] - cap.of(vehicle))
         for leg in self.legs.missing:
             text = f"there is no road from {self._name(leg)} to {self._name(leg + 1)}"
             yield self._fault("no_road", text, self.path[leg + 1])

@@ -1,5 +1,7 @@
 """What tourmarket raises and warns of."""
 
+import warnings
+
 
 class InputError(ValueError):
     """A problem, plan or option cannot be used; the message names the cause. Exit code 2."""
@@ -11,3 +13,7 @@ class UnreachableError(ConnectionError):
 
 class InputWarning(UserWarning):
     """The input is usable, but perhaps not what was meant."""
+
+
+def notice(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)

@@ -87,13 +87,11 @@ def plan_faults(tables: Tables, routes: Routes) -> Iterator[Violation]:
             yield Violation("group", text, None, served[1], len(served) - 1)
     if tables.pairs:
         yield from _order_faults(tables, routes)
-    number = 0
-    for vehicle in problem.vehicles:
+    for number, vehicle in problem._numbered():
         locked = tuple(vehicle.steps[: vehicle.locked])
         if locked and routes.get(number, ())[: len(locked)] != locked:
             text = f"{tables.vehicle_name(number)}: it must begin with {', '.join(map(name, locked))}"
             yield Violation("locked", text, number)
-        number += vehicle.count
 
 
 def _order_faults(tables: Tables, routes: Routes) -> Iterator[Violation]:

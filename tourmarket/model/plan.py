@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -21,9 +20,17 @@ TIMED_OBJECTIVES = ("duration", "fleet-duration")
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Plan:
-    """Evaluates `routes`: lists of nodes without start and end, in a list or a mapping by vehicle number.
+    """Routes for a problem, evaluated by code that shares nothing with the search.
 
     A plan that leaves stops out breaks no rule by that: it lists them in `unassigned`.
+
+    Args:
+        problem: What the routes are for.
+        routes: Lists of nodes without start and end, in a list or a mapping by vehicle number. A depot among
+            them is a reload.
+        objective: Decides what `value` is.
+        history: Seconds, value and vehicles of each new best plan of the search that found it.
+        statistics: That search's counters.
     """
 
     problem: Problem
@@ -84,6 +91,7 @@ class Plan:
 
     @property
     def feasible(self) -> bool:
+        """Whether it breaks no rule."""
         return not self.violations
 
     @cached_property
@@ -96,15 +104,27 @@ class Plan:
         absent = [stop for stop in self.problem.stops.tolist() if stop not in served]
         return explain(self.problem, absent) if absent else ()
 
-    # The model imports nothing above it, so these three find their modules by name.
-
     def write(self, path: str | os.PathLike[str]) -> None:
-        """The suffix gives the format: .sol, .json, .csv, .xlsx, .geojson or .html."""
-        import_module("tourmarket.formats.writing").write(self, path)
+        """Writes the plan, replacing the file in one step.
 
-    def plot(self, *args: Any, **options: Any) -> Any:
-        """Draws the routes with Matplotlib."""
-        return import_module("tourmarket.web.plot").plot(self, *args, **options)
+        Args:
+            path: Its suffix gives the format: .sol, .json, .csv, .xlsx, .geojson or .html.
+        """
+        from tourmarket.outputs import of_plan
+
+        of_plan.write(self, path)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draws the routes with Matplotlib, and returns the axes.
+
+        Args:
+            ax: The axes to draw on. By default, those of a new figure.
+        """
+        from tourmarket.outputs import of_plan
+
+        return of_plan.plot(self, ax)
 
     def _repr_html_(self) -> str:
-        return str(import_module("tourmarket.web.report").notebook(self))
+        from tourmarket.outputs import of_plan
+
+        return of_plan.notebook(self)

@@ -1,58 +1,104 @@
 """A routing problem: nodes, the travel between them, and a fleet."""
 
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tourmarket.model.arrays import Floats, Ints
+from tourmarket.model.given import Given, default
 from tourmarket.model.normalise import normalise
 from tourmarket.model.travel import Profile, measure
 from tourmarket.model.vehicle import Vehicle
 
+Shipment = tuple[int, int, tuple[float, ...]]
+_ByNode = Given[ArrayLike | None, Floats]
+_ByType = Given[Mapping[str, ArrayLike], Mapping[str, Floats]]
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Problem:
-    """Nodes count from 0; those in `depots` are depots and all others are stops.
+    """Stops, the travel between them, and a fleet. Bad arguments raise InputError, which names the field.
 
-    Lists and arrays are accepted. The comments give the form in which a field is kept, for n nodes.
+    Nodes count from 0; those in `depots` are depots and all others are stops. An argument "by node" has an
+    entry for each of the n nodes, which is 0 at a depot, or is one number for every stop. Lists and arrays
+    are accepted, and kept as read-only arrays and tuples.
+
+    Args:
+        vehicles: A Vehicle or a list of them. Kept with their counts and depots filled in.
+        coordinates: A pair or triple for each node. With matrices they are optional, and NaN where unknown.
+        metric: "euclidean", "manhattan", "maximum", "att", "geo", or "great-circle": longitude and latitude,
+            with distances in metres.
+        rounding: Of measured distances: "none", "round", "dimacs", "up" or "down". Matrices stay as they are.
+        speed: Distance per unit of time, where no durations are given.
+        distances: A square matrix. Short for that of the profile "default", and kept there.
+        durations: Likewise.
+        profiles: The matrices for each name that a vehicle's `profile` uses. Without any, travel is measured.
+        locations: Each node's row in the matrices; by default its own number. Nodes at one place share it.
+        depots: The nodes that are depots.
+        demands: By node, a number or a row of load dimensions that is brought from the depot. Kept as rows.
+        pickups: Likewise, what is taken back to the depot.
+        shipments: (pickup stop, delivery stop, amount): one vehicle serves both in this order, or none does.
+        precedences: (earlier stop, later stop): the same, without a load.
+        backhauls: Stops after which only backhauls may follow.
+        backhaul_only_routes: Whether a route may begin with a backhaul.
+        groups: Lists of stops, of each of which one is served.
+        windows: For each node None, a pair or a list of pairs, within one of which work starts. Kept sorted,
+            in the shape (n, w, 2), where a row with fewer repeats its last.
+        late_costs: By node. Above 0, the last window may be missed at this price per unit of time.
+        service: By node, the time of work.
+        setup: By node, the time before service, unless the vehicle is at that place already.
+        service_per_type: For a vehicle `type`, the service by node that holds for it.
+        setup_per_type: Likewise, the setup.
+        release: By node. The trip that serves a stop leaves its depot no earlier.
+        prizes: By node. Above 0, the stop is optional, and this is the cost of leaving it out.
+        priorities: By node, whole numbers. They decide who is served where not all can be.
+        skills: For each node, the skills that its vehicle needs.
+        ids: For each node a number or text, for output and messages.
+        names: For each node a text, likewise.
+        clock_times: Whether times are seconds that outputs show as times of day.
+        output_hints: What the reader of a format tells its writer. No search reads them.
+        name: For titles and messages.
     """
 
-    vehicles: Any  # tuple of Vehicle, with counts and depots filled in
-    coordinates: Any = None  # (n, 2 or 3) or None; NaN where unknown, if matrices give the travel
-    metric: str = "euclidean"  # "great-circle": coordinates are longitude and latitude, distances metres
-    rounding: str = "none"  # of measured distances; matrices are never rounded
-    speed: float = 1.0  # distance per unit of time, where no durations are given
-    distances: Any = None  # short for profiles={"default": Profile(distances=...)}; kept there
-    durations: Any = None  # likewise
-    profiles: Mapping[str, Profile] = field(default_factory=dict)  # empty: travel is measured
-    locations: Any = None  # (n,) row of each node in the matrices; nodes at one place share it
-    depots: Sequence[int] = (0,)
-    demands: Any = None  # (n, dimensions) brought from the depot
-    pickups: Any = None  # (n, dimensions) taken back to the depot
-    shipments: Any = ()  # tuple of (pickup stop, delivery stop, amount per dimension)
-    precedences: Any = ()  # tuple of (a, b): one vehicle serves a and later b, or neither is served
-    backhauls: Any = ()  # stops that come after all others of their route
+    vehicles: Given[Vehicle | Sequence[Vehicle], tuple[Vehicle, ...]] = default(field())  # required
+    coordinates: Given[ArrayLike | None, Floats | None] = default(None)
+    metric: str = "euclidean"
+    rounding: str = "none"
+    speed: float = 1.0
+    distances: Given[ArrayLike | None, None] = default(None)
+    durations: Given[ArrayLike | None, None] = default(None)
+    profiles: Mapping[str, Profile] = field(default_factory=dict)
+    locations: Given[ArrayLike | None, Ints] = default(None)
+    depots: Given[Iterable[int], tuple[int, ...]] = default((0,))
+    demands: _ByNode = default(None)
+    pickups: _ByNode = default(None)
+    shipments: Given[Sequence[tuple[int, int, ArrayLike]] | ArrayLike, tuple[Shipment, ...]] = default(())
+    precedences: Given[ArrayLike, tuple[tuple[int, int], ...]] = default(())
+    backhauls: Given[Iterable[int], tuple[int, ...]] = default(())
     backhaul_only_routes: bool = False
-    groups: Any = ()  # tuples of stops, of which exactly one is served
-    windows: Any = None  # (n, w, 2) for the start of work, sorted; a row with fewer repeats its last
-    late_costs: Any = None  # (n,) above 0, the last window may be missed at this price per unit of time
-    service: Any = None  # (n,)
-    setup: Any = None  # (n,) before service, unless the vehicle is at that place already
-    service_per_type: Mapping[str, Any] = field(default_factory=dict)  # vehicle type to (n,)
-    setup_per_type: Mapping[str, Any] = field(default_factory=dict)
-    release: Any = None  # (n,) the trip that serves a stop leaves its depot no earlier
-    prizes: Any = None  # (n,) above 0, the stop is optional and this is the cost of leaving it out
-    priorities: Any = None  # (n,) whole numbers
-    skills: Any = None  # None, or a frozenset of strings per node
-    ids: Any = None  # None, or an integer or string per node
-    names: Any = None  # None, or a string per node
-    clock_times: bool = False  # times are seconds, shown as times of day
-    output_hints: Sequence[str] = ()  # what the reader of a format tells its writer; no search reads them
+    groups: Given[Iterable[Collection[int]], tuple[tuple[int, ...], ...]] = default(())
+    windows: Given[Sequence[ArrayLike | None] | ArrayLike | None, Floats] = default(None)
+    late_costs: _ByNode = default(None)
+    service: _ByNode = default(None)
+    setup: _ByNode = default(None)
+    service_per_type: _ByType = default(field(default_factory=dict))
+    setup_per_type: _ByType = default(field(default_factory=dict))
+    release: _ByNode = default(None)
+    prizes: _ByNode = default(None)
+    priorities: _ByNode = default(None)
+    skills: Given[Collection[Iterable[str | int] | None] | None, tuple[frozenset[str], ...] | None] = default(
+        None
+    )
+    ids: Given[Collection[int | str | None] | None, tuple[int | str | None, ...] | None] = default(None)
+    names: Given[Collection[str | None] | None, tuple[str | None, ...] | None] = default(None)
+    clock_times: bool = False
+    output_hints: Sequence[str] = ()
     name: str = ""
 
     def __post_init__(self) -> None:
@@ -74,25 +120,38 @@ class Problem:
 
     @cached_property
     def stops(self) -> Ints:
+        """The nodes that are no depots."""
         stops = np.delete(np.arange(self.size, dtype=np.int32), list(self.depots))
         stops.flags.writeable = False
         return stops
 
     @property
     def fleet_size(self) -> int:
+        """The number of vehicles."""
         return self._fleet_ends[-1]
 
     def vehicle(self, number: int) -> Vehicle:
-        """Vehicles are numbered from 0 through `vehicles`, each entry taking `count` numbers.
+        """The entry of `vehicles` that a vehicle belongs to.
 
-        A faulty plan may have more routes than there are vehicles: those go to the last entry.
+        Args:
+            number: From 0, each entry taking `count` numbers. A faulty plan may have more routes than there
+                are vehicles: those go to the last entry.
         """
-        entry: Vehicle = self.vehicles[bisect_right(self._fleet_ends, min(number, self.fleet_size - 1))]
-        return entry
+        return self.vehicles[bisect_right(self._fleet_ends, min(number, self.fleet_size - 1))]
+
+    @property
+    def _points(self) -> Floats:
+        """The coordinates, for a caller that knows that there are some."""
+        assert self.coordinates is not None
+        return self.coordinates
 
     @cached_property
     def _fleet_ends(self) -> list[int]:
-        return list(accumulate(vehicle.count for vehicle in self.vehicles))
+        return list(accumulate(vehicle.count or 0 for vehicle in self.vehicles))
+
+    def _numbered(self) -> Iterable[tuple[int, Vehicle]]:
+        """Each entry of `vehicles` with the number of its first vehicle."""
+        return zip([0, *self._fleet_ends], self.vehicles, strict=False)
 
     def _legs(self, vehicle: Vehicle, origins: Any, targets: Any) -> tuple[Floats, Floats, Floats]:
         """Distance, travel time and cost from each origin node to its target node."""
@@ -100,11 +159,11 @@ class Problem:
         if self.profiles:
             profile = self.profiles[vehicle.profile]
             cells = self.locations[origins], self.locations[targets]
-            distance = (profile.durations if profile.distances is None else profile.distances)[cells]
+            distance = profile._lengths[cells]
             time = distance / self.speed if profile.durations is None else profile.durations[cells]
             costs = None if profile.costs is None else profile.costs[cells]
         else:
-            points = self.coordinates
+            points = self._points
             distance = measure(points[origins], points[targets], self.metric, self.rounding)
             time = distance / self.speed
         time = time / vehicle.speed_factor

@@ -13,14 +13,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tourmarket.model import caps
 from tourmarket.model.arrays import Floats
 from tourmarket.model.drive import Drive, Legs
 from tourmarket.model.evaluate import measure_legs
 from tourmarket.model.problem import Problem
 from tourmarket.model.route import Unassigned
-from tourmarket.model.schedule import TOLERANCE
 from tourmarket.model.shortcuts import Shortcuts
 from tourmarket.model.tables import Tables
+from tourmarket.model.tolerance import TOLERANCE
 from tourmarket.model.vehicle import Vehicle
 
 Unit = tuple[int, ...]
@@ -33,13 +34,11 @@ _RULES = {
     "allowed": "is not allowed to serve it",
     "skills": "lacks a skill that it needs",
     "capacity": "is too small for its load",
-    "max_tasks": "may not take that many tasks",
+    caps.STOPS.cause: caps.STOPS.excuse,
     "backhaul": "has no delivery to make before this backhaul",
     "unreachable": "has no road to it or back from it",
     "time_window": "cannot keep both its time windows and the working hours",
-    "max_travel_time": "would exceed its limit on travel time",
-    "max_distance": "would exceed its limit on distance",
-    "max_duration": "would exceed its limit on working time",
+    **{cap.cause: cap.excuse for cap in caps.MEASURED},
     "break": "could not take its breaks",
 }
 _ORDER = list(_RULES)
@@ -91,12 +90,10 @@ def _kinds(problem: Problem) -> list[int]:
         entry.name for entry in fields(Vehicle) if entry.name not in _IRRELEVANT and "cost" not in entry.name
     ]
     kinds: dict[tuple[Any, ...], int] = {}
-    number = 0
-    for vehicle in problem.vehicles:
+    for number, vehicle in problem._numbered():
         if vehicle.count:
             breaks = [(rest.duration, rest.windows, rest.max_load) for rest in vehicle.breaks]
             kinds.setdefault((*(getattr(vehicle, key) for key in keys), *breaks), number)
-        number += vehicle.count
     return list(kinds.values())
 
 
@@ -237,9 +234,9 @@ class _Inquiry:
         end = np.maximum(first_end, np.where(missed, arrival, start) + setup + service + back)
         overdue = (leaves > last_start + TOLERANCE) | (end > closes + TOLERANCE)
         yield "time_window", overdue | (missed & (problem.late_costs[stops] == 0))
-        yield "max_travel_time", out + back > vehicle.max_travel_time + TOLERANCE
-        yield "max_distance", distance_out + distance_back > vehicle.max_distance + TOLERANCE
-        yield "max_duration", out + back + setup + service > vehicle.max_duration + TOLERANCE
+        least = {caps.TRAVEL: out + back, caps.DISTANCE: distance_out + distance_back}
+        least[caps.DURATION] = out + back + setup + service
+        yield from ((cap.cause, is_over) for cap, is_over in caps.passed(vehicle, least))
 
     def _drive_alone(self, number: int, chosen: Any) -> Iterator[int]:
         units = [self.units[at] for at in chosen]

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from tourmarket.model.tolerance import TOLERANCE
 from tourmarket.model.vehicle import Break
 
-TOLERANCE = 1e-6  # on times, loads and limits
 _TIE = 1e-9
 _NUDGE = 1e-3
 _RETRIES = 8

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tourmarket.model import caps
 from tourmarket.model.arrays import Floats
 from tourmarket.model.problem import Problem
 from tourmarket.model.travel import measure
@@ -42,7 +43,7 @@ class Shortcuts:
         profile = problem.profiles.get(vehicle.profile)
         distances, durations = (profile.distances, profile.durations) if profile else (None, None)
         times = lengths = self._paths(distances if durations is None else durations, node, back)
-        if distances is not None and durations is not None and vehicle.max_distance < np.inf:
+        if distances is not None and durations is not None and caps.DISTANCE.of(vehicle) < np.inf:
             lengths = self._paths(distances, node, back)
         if times is None or lengths is None:
             self.exact = False
@@ -61,14 +62,14 @@ class Shortcuts:
         )
         if self._effort < 0:
             return None
-        points, rows = problem.coordinates, problem.locations
+        rows = problem.locations
         least, settled = np.full(problem.size, np.inf), np.zeros(problem.size)
         settled[self._dead_ends] = np.inf
         reached = 0.0
         while reached < np.inf:
             settled[node] = np.inf
             if matrix is None:
-                legs = measure(points[node], points, problem.metric, problem.rounding)
+                legs = measure(problem._points[node], problem._points, problem.metric, problem.rounding)
             else:
                 legs = (matrix.T if back else matrix)[rows[node]][rows]
             np.minimum(least, reached + legs, out=least)

@@ -1,12 +1,13 @@
 """Distances and travel times: from matrices, or measured between coordinates."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tourmarket.model.arrays import Floats, floats, require
 from tourmarket.model.errors import InputError
+from tourmarket.model.given import Given, default
 
 METRICS = ("euclidean", "manhattan", "maximum", "att", "geo", "great-circle")
 ROUNDINGS = ("none", "round", "dimacs", "up", "down")
@@ -18,13 +19,17 @@ TSPLIB_RADIUS = 6378.388  # kilometres
 class Profile:
     """Square matrices by location, with infinity for no road; a road that one lacks, all lack.
 
-    Where only one of `distances` and `durations` is given it stands for both. `costs` replaces a vehicle's
-    prices for distance and travel time.
+    Where only one of `distances` and `durations` is given it stands for both.
+
+    Args:
+        distances: From each row's location to each column's.
+        durations: Likewise, the travel times.
+        costs: Replaces a vehicle's prices for distance and travel time.
     """
 
-    distances: Any = None
-    durations: Any = None
-    costs: Any = None
+    distances: Given[ArrayLike | None, Floats | None] = default(None)
+    durations: Given[ArrayLike | None, Floats | None] = default(None)
+    costs: Given[ArrayLike | None, Floats | None] = default(None)
 
     def __post_init__(self) -> None:
         if self.distances is None and self.durations is None:
@@ -51,7 +56,14 @@ class Profile:
 
     @property
     def size(self) -> int:
-        return len(self.durations if self.distances is None else self.distances)
+        """The number of locations."""
+        return len(self._lengths)
+
+    @property
+    def _lengths(self) -> Floats:
+        lengths = self.durations if self.distances is None else self.distances
+        assert lengths is not None
+        return lengths
 
 
 def tsplib_radians(degrees_and_minutes: Floats) -> Floats:

@@ -6,13 +6,16 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+from numpy.typing import ArrayLike
+
+from tourmarket.model import caps
 from tourmarket.model.arrays import amounts, floats, indices, plain, sized, words
 from tourmarket.model.errors import InputError
+from tourmarket.model.given import Given, default
 
 ALWAYS = (0.0, math.inf)
 _LARGEST_INDEX = 2**31 - 1
 _COSTS = ("fixed_cost", "distance_cost", "travel_time_cost", "task_time_cost", "duration_cost")
-_LIMITS = ("max_distance", "max_travel_time", "max_duration")
 
 
 def _window(value: Any, name: str) -> tuple[float, float]:
@@ -43,7 +46,15 @@ def _count(value: Any, name: str) -> int | None:
 
 @dataclass(frozen=True, kw_only=True)
 class Break:
-    """A rest that starts within one of its windows, at a stop or on the road."""
+    """A rest that starts within one of its windows, at a stop or on the road.
+
+    Args:
+        duration: How long it takes.
+        windows: Pairs of times, which do not overlap.
+        max_load: By dimension, the most that may be on board during it. Empty for no limit.
+        id: For output and messages.
+        name: Likewise.
+    """
 
     duration: float = 0.0
     windows: Sequence[tuple[float, float]] = (ALWAYS,)
@@ -65,13 +76,40 @@ class Break:
 
 @dataclass(frozen=True, kw_only=True)
 class Vehicle:
-    """`count` equal vehicles; None is as many as needed. Costs are per unit of distance or time.
+    """One or more equal vehicles.
 
-    `start` and `end` are depots. Left out, they are the problem's first depot; None leaves that end open.
+    Args:
+        count: How many; None is as many as needed. A Problem fills that in.
+        capacity: One number, or one for each load dimension. Kept as a tuple, empty for no limit.
+        start: A depot; by default the problem's first. None starts the route at its first stop.
+        end: Likewise; None ends the route at its last stop.
+        window: The working hours.
+        fixed_cost: Paid if the vehicle is used.
+        distance_cost: Per unit of distance.
+        travel_time_cost: Per unit of travel time.
+        task_time_cost: Per unit of setup and service.
+        duration_cost: Per unit of the whole time from start to end.
+        max_stops: In a route; reloads do not count.
+        max_distance: Of a route.
+        max_travel_time: Of a route.
+        max_duration: From its start to its end.
+        profile: The name of its matrices in the problem's `profiles`.
+        speed_factor: Travel times are divided by it.
+        type: Chooses among the problem's `service_per_type` and `setup_per_type`.
+        skills: It may serve a stop only if it has all that the stop needs.
+        allowed: The only stops that it may serve; None for all.
+        tied: Stops that no other vehicle may serve.
+        breaks: All are taken, in this order, unless the vehicle stays at home.
+        reload_depots: Where it may unload its pickups and load the next trip's demands.
+        max_reloads: In a route.
+        steps: The route that the search starts from.
+        locked: How many of the first steps stay as they are.
+        id: For output and messages.
+        name: Likewise.
     """
 
     count: int | None = 1
-    capacity: Any = ()  # one number, or one per load dimension; kept as a tuple, empty for no limit
+    capacity: Given[ArrayLike, tuple[float, ...]] = default(())
     start: int | None = -1
     end: int | None = -1
     window: tuple[float, float] = ALWAYS
@@ -87,14 +125,14 @@ class Vehicle:
     profile: str = "default"
     speed_factor: float = 1.0
     type: str = ""
-    skills: Collection[str | int] = frozenset()
-    allowed: Sequence[int] | None = None  # the only stops that it may serve
-    tied: Sequence[int] = ()  # stops that no other vehicle may serve
-    breaks: Sequence[Break] = ()  # all taken, in this order, unless the vehicle stays at home
+    skills: Given[Collection[str | int], frozenset[str]] = default(frozenset())
+    allowed: Sequence[int] | None = None
+    tied: Sequence[int] = ()
+    breaks: Sequence[Break] = ()
     reload_depots: Sequence[int] = ()
     max_reloads: int | None = None
-    steps: Sequence[int] = ()  # the route that the search starts from
-    locked: int = 0  # how many of the first steps stay as they are
+    steps: Sequence[int] = ()
+    locked: int = 0
     id: int | str | None = None
     name: str = ""
 
@@ -103,7 +141,7 @@ class Vehicle:
         fields = vars(self)
         for key in _COSTS:
             fields[key] = _one(amounts(fields[key], f"{label} {key}").reshape(-1), f"{label} {key}")
-        for key in (*_LIMITS, "speed_factor"):
+        for key in (*(cap.field for cap in caps.MEASURED), "speed_factor"):
             fields[key] = _one(_limits(fields[key], f"{label} {key}"), f"{label} {key}")
         for key in ("count", "max_stops", "max_reloads", "locked"):
             fields[key] = _count(fields[key], f"{label} {key}")

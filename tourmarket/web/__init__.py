@@ -1,1 +1,1 @@
-"""The report, the HTTP API and the live page."""
+"""The HTTP API and the live page."""

@@ -1,6 +1,7 @@
 """The HTTP API and the live page, as an ASGI application."""
 
 from collections import Counter
+from pathlib import Path
 
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
@@ -11,19 +12,24 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from tourmarket.model.errors import InputError, UnreachableError
 from tourmarket.model.options import METHODS, OBJECTIVES
+from tourmarket.outputs.pages import render_page
 from tourmarket.web import jobs, notices
 from tourmarket.web.backend import Backend
 from tourmarket.web.errors import error_response
 from tourmarket.web.express import Express
 from tourmarket.web.guard import Guard
 from tourmarket.web.metrics import metrics
-from tourmarket.web.pages import render_page
 
 
 def build(backend: Backend, token: str | None) -> ASGIApp:
     express = Express(backend)
     page = render_page(
-        "live", title="Jobs", methods=METHODS, objectives=OBJECTIVES, suffixes=jobs.MEDIA_TYPES
+        "live",
+        Path(__file__).with_name("assets"),
+        title="Jobs",
+        methods=METHODS,
+        objectives=OBJECTIVES,
+        suffixes=jobs.MEDIA_TYPES,
     )
 
     async def live_page(request: Request) -> Response:

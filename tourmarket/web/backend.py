@@ -8,10 +8,10 @@ import anyio
 from starlette.requests import Request
 
 from tourmarket.client.client import Client, Job
-from tourmarket.formats import osrm
-from tourmarket.formats.writing import Shapes
 from tourmarket.model.plan import Plan
+from tourmarket.outputs.writing import Shapes
 from tourmarket.proto.messages import JobStatus
+from tourmarket.roads import osrm
 
 _Result = TypeVar("_Result")
 

@@ -8,8 +8,8 @@ from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
 from tourmarket.client.client import NoPlanError, UnknownJobError
-from tourmarket.formats import vroom
 from tourmarket.model.errors import InputError, UnreachableError
+from tourmarket.outputs import vroom
 
 INTERNAL, INPUT, TOO_LARGE = 1, 2, 4
 _STATUSES = ((UnknownJobError, 404), (NoPlanError, 409), (InputError, 400), (UnreachableError, 503))

@@ -11,12 +11,13 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from tourmarket.client.client import Job, UnknownJobError
-from tourmarket.formats import osrm, vroom
-from tourmarket.formats.text import notice
-from tourmarket.model.errors import InputError, UnreachableError
+from tourmarket.formats import vroom
+from tourmarket.model.errors import InputError, UnreachableError, notice
 from tourmarket.model.options import default_time_limit, within
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
+from tourmarket.outputs.vroom import error_response, response
+from tourmarket.roads import osrm
 from tourmarket.web.backend import Backend
 from tourmarket.web.errors import json_response
 from tourmarket.web.notices import collecting
@@ -53,7 +54,7 @@ class Express:
             try:
                 order = await self.backend.compute(self._accept, body)
             except UnreachableError as error:  # vroom-express has 500 for a routing error
-                return json_response(vroom.error_response(error), 500)
+                return json_response(error_response(error), 500)
             try:
                 if order.job:
                     await self._await_end(order.job, request)
@@ -95,7 +96,7 @@ class Express:
     def _answer(self, order: Order, notices: list[str]) -> Response:
         plan = order.job.result() if order.job else order.plan
         assert plan is not None
-        answer = vroom.response(plan, self.backend.shapes(plan) if order.geometry else None)
+        answer = response(plan, self.backend.shapes(plan) if order.geometry else None)
         return json_response(answer | {"warnings": notices} if notices else answer)
 
     def _retire(self, job: Job) -> None:

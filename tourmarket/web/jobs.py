@@ -13,15 +13,16 @@ from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
 from tourmarket.client.client import Job, UnknownJobError
-from tourmarket.formats import reading, writing
+from tourmarket.formats import reading
 from tourmarket.formats.settings import NotApplicableError
 from tourmarket.model.errors import InputError, UnreachableError
+from tourmarket.outputs import writing
+from tourmarket.outputs.view import plan_view
 from tourmarket.proto.messages import JobStatus
 from tourmarket.web.backend import Backend, backend_of
 from tourmarket.web.errors import json_response
 from tourmarket.web.notices import collecting
 from tourmarket.web.uploads import Upload, receive_upload
-from tourmarket.web.view import plan_view
 
 EVENT_SECONDS = 0.25
 MEDIA_TYPES = {

@@ -1,4 +1,4 @@
-"""One worker process of a crew."""
+"""One of the child processes that work."""
 
 import json
 import os
@@ -11,8 +11,8 @@ from functools import partial
 import zmq
 
 from tourmarket.proto.sockets import Link, RejectedError
-from tourmarket.worker.crew import EXIT_REJECTED
-from tourmarket.worker.shelf import Shelf
+from tourmarket.worker.children import EXIT_REJECTED
+from tourmarket.worker.problem_cache import ProblemCache
 from tourmarket.worker.worker import Worker
 
 
@@ -26,7 +26,10 @@ def main() -> None:
     context = zmq.Context()
     link = Link(context, settings["endpoint"], settings["key"])
     worker = Worker(
-        link, settings["name"], Shelf(settings["folder"]), (lambda _: None) if settings["quiet"] else log
+        link,
+        settings["name"],
+        ProblemCache(settings["folder"]),
+        (lambda _: None) if settings["quiet"] else log,
     )
     signal.signal(signal.SIGTERM, lambda *_: worker.leave())
     code = 0

@@ -12,7 +12,7 @@ from tourmarket.kernel.budget import StopFlag
 from tourmarket.proto import messages as wire
 from tourmarket.proto.codec import Bytes
 from tourmarket.worker.context import Context
-from tourmarket.worker.shelf import Shelf
+from tourmarket.worker.problem_cache import ProblemCache
 
 _PART_PATIENCE = 60.0
 
@@ -27,8 +27,8 @@ class Runner:
     A frame comes with whether it ends the task.
     """
 
-    def __init__(self, shelf: Shelf) -> None:
-        self.shelf = shelf
+    def __init__(self, problems: ProblemCache) -> None:
+        self.problems = problems
         self.outbox: deque[tuple[bytes, bool]] = deque()
         self.parts: queue.SimpleQueue[wire.Part] = queue.SimpleQueue()
         self.bell, self._clapper = os.pipe()
@@ -50,7 +50,7 @@ class Runner:
         """Forgets one job, or all."""
         for known in [job] if job else list(self._jobs):
             if entry := self._jobs.pop(known, None):
-                self.shelf.release(entry[0])
+                self.problems.release(entry[0])
 
     def progresses(self) -> bool:
         """Whether the thread has had processor time since this was last asked."""
@@ -93,7 +93,7 @@ class Runner:
     def _load(self, order: wire.Load) -> dict[str, object]:
         self._jobs[order.job] = order.token, None
         try:
-            instance = self.shelf.get(order, self._fetch(order), self._pause)
+            instance = self.problems.get(order, self._fetch(order), self._pause)
         except _StoppedError:
             return {}
         self._jobs[order.job] = order.token, Context(instance, self._stop)

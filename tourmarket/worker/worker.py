@@ -11,8 +11,8 @@ from tourmarket import __version__
 from tourmarket.proto import messages as wire
 from tourmarket.proto.codec import MalformedError, VersionError
 from tourmarket.proto.sockets import Link, RejectedError
+from tourmarket.worker.problem_cache import ProblemCache
 from tourmarket.worker.runner import Runner
-from tourmarket.worker.shelf import Shelf
 
 _HELLO_AGAIN = 10.0  # seconds without a welcome
 _STOP_PATIENCE = 120.0  # a search that ignores its stop flag for this long is stuck
@@ -20,10 +20,10 @@ _COMPLAIN_AFTER = 3.0
 
 
 class Worker:
-    def __init__(self, link: Link, name: str, shelf: Shelf, log: Callable[[str], None]) -> None:
+    def __init__(self, link: Link, name: str, problems: ProblemCache, log: Callable[[str], None]) -> None:
         self.orphaned = False
         self._link, self._name, self._log = link, name, log
-        self._runner = Runner(shelf)
+        self._runner = Runner(problems)
         self._session = 0
         self._joined = self._leaving = False
         self._breaks = 0
@@ -81,7 +81,7 @@ class Worker:
             self._log(f"no answer from a master at {link.endpoint} yet, still trying{hint}")
         if now >= self._beat_at:
             self._beat_at = now + self._beat_seconds
-            self._runner.shelf.tidy()
+            self._runner.problems.tidy()
             if self._joined:
                 link.send(wire.Beat(self._task if self._runner.progresses() else 0))
         if self._joined or self._task or not link.connected:

@@ -14,9 +14,9 @@ from tourmarket.formats.sheets.loads import option_capacity
 from tourmarket.formats.sheets.orders import read_orders
 from tourmarket.formats.sheets.places import GEOGRAPHIC, Places, axes_of
 from tourmarket.formats.sheets.times import Times, has_clock_times
-from tourmarket.formats.text import notice, quoted
+from tourmarket.formats.text import quoted
 from tourmarket.formats.vroom.places import DEFAULT_SPEED
-from tourmarket.model.errors import InputError
+from tourmarket.model.errors import InputError, notice
 from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import Vehicle
 
@@ -96,7 +96,7 @@ def _speed(given: float | None, geographic: bool, by_clock: bool, metres: float)
 
 
 def _road_travel(coordinates: Any, settings: Settings) -> dict[str, Any]:
-    from tourmarket.formats.osrm import roads
+    from tourmarket.roads.osrm import roads
 
     settings.refuse(("speed",), "road times from --osrm")
     points, locations = np.unique(coordinates, axis=0, return_inverse=True)

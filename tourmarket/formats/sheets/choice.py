@@ -3,13 +3,14 @@
 import re
 from collections.abc import Sequence
 
+from tourmarket.files import load
 from tourmarket.formats.settings import Settings
 from tourmarket.formats.sheets.grid import Grid, csv_grid, workbook_grids
 from tourmarket.formats.sheets.headings import FLEET, ORDERS, understand
 from tourmarket.formats.sheets.places import axes_of
 from tourmarket.formats.sheets.table import Table
-from tourmarket.formats.text import content_of, load, notice, quoted
-from tourmarket.model.errors import InputError
+from tourmarket.formats.text import content_of, quoted
+from tourmarket.model.errors import InputError, notice
 
 _FLEET_TITLE = re.compile(r"(?i)fleet|vehicle|truck|\bvans?\b|fahrzeug|flotte")
 

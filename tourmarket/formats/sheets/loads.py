@@ -4,8 +4,7 @@ import math
 from typing import Any
 
 from tourmarket.formats.sheets.table import Table
-from tourmarket.formats.text import notice
-from tourmarket.model.errors import InputError
+from tourmarket.model.errors import InputError, notice
 
 
 def demand_columns(orders: Table) -> list[str]:

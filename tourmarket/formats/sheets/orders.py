@@ -7,8 +7,9 @@ import numpy as np
 from tourmarket.formats.sheets.loads import demand_columns
 from tourmarket.formats.sheets.places import Places
 from tourmarket.formats.sheets.times import Times
-from tourmarket.formats.text import notice, quoted
+from tourmarket.formats.text import quoted
 from tourmarket.model.arrays import Floats
+from tourmarket.model.errors import notice
 
 _PRIORITIES = {"low": 0, "normal": 1, "medium": 1, "high": 2, "urgent": 3}
 

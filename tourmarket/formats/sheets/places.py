@@ -8,8 +8,8 @@ import numpy as np
 
 from tourmarket.formats.sheets import cells
 from tourmarket.formats.sheets.table import Table
-from tourmarket.formats.text import notice, quoted
-from tourmarket.model.errors import InputError
+from tourmarket.formats.text import quoted
+from tourmarket.model.errors import InputError, notice
 
 Point = tuple[float, float]
 

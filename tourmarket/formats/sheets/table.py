@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, TypeVar
 from tourmarket.formats.sheets import cells
 from tourmarket.formats.sheets.grid import Grid, Unreadable
 from tourmarket.formats.sheets.headings import HEADER_ROWS, WEAK, Heading, Vocabulary, understand
-from tourmarket.formats.text import notice, quoted
-from tourmarket.model.errors import InputError
+from tourmarket.formats.text import quoted
+from tourmarket.model.errors import InputError, notice
 
 Value = TypeVar("Value")
 

@@ -85,7 +85,7 @@ class Naming:
         points = self.problem.coordinates
         if points is None:
             return [None] * self.problem.size
-        unknown = np.isnan(points).any(axis=1).tolist()
+        unknown = np.isnan(points.sum(axis=1)).tolist()
         return [None if gap else tuple(row) for row, gap in zip(points[:, :2].tolist(), unknown, strict=True)]
 
     def spot(self, node: int) -> Spot:

@@ -138,7 +138,7 @@ class Travel:
             if partial:
                 self.request.notice(f"the profile {name!r} has no distances, so great circles stand in")
 
-        def spread(matrix: Floats) -> Floats:
+        def spread(matrix: Floats | None) -> Floats:
             full = np.zeros((partial.size if partial else used[-1] + 1,) * 2)
             full[np.ix_(used, used)] = matrix
             return full

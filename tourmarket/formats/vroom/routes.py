@@ -10,7 +10,8 @@ from tourmarket.model.errors import InputError
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.model.route import Route, Violation
-from tourmarket.model.schedule import TOLERANCE, Windows
+from tourmarket.model.schedule import Windows
+from tourmarket.model.tolerance import TOLERANCE
 
 _SLACK = 1e-3  # for times that were rounded when they were written
 

@@ -2,12 +2,12 @@
 
 import re
 
-from tourmarket.formats.text import naming, notice
+from tourmarket.formats.text import naming
 from tourmarket.formats.vrplib.document import Document
 from tourmarket.formats.vrplib.fleet import read_fleet
 from tourmarket.formats.vrplib.stops import read_stops
 from tourmarket.formats.vrplib.travel import read_travel
-from tourmarket.model.errors import InputError
+from tourmarket.model.errors import InputError, notice
 from tourmarket.model.problem import Problem
 
 _SIGNS = re.compile(

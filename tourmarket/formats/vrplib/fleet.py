@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from tourmarket.formats.blocks import Block
-from tourmarket.formats.text import notice
 from tourmarket.formats.vrplib.document import Document
 from tourmarket.model.arrays import Floats
-from tourmarket.model.errors import InputError
+from tourmarket.model.errors import InputError, notice
 from tourmarket.model.vehicle import Vehicle
 
 # Each of these is a key for all vehicles, or a section with a row for each.

@@ -6,9 +6,9 @@ import numpy as np
 
 from tourmarket.formats.blocks import Block
 from tourmarket.formats.pairs import paired_loads
-from tourmarket.formats.text import notice
 from tourmarket.formats.vrplib.document import Document
 from tourmarket.model.arrays import Floats
+from tourmarket.model.errors import notice
 
 _COLUMNS = {"service": "SERVICE_TIME", "release": "RELEASE_TIME", "prizes": "PRIZE"}
 _AT_DEPOTS = {

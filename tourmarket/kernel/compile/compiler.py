@@ -23,9 +23,9 @@ def _points(problem: Problem) -> Floats | None:
     if problem.profiles:
         return None
     if problem.metric == "great-circle":
-        east, north = np.radians(problem.coordinates).T
+        east, north = np.radians(problem._points).T
         return np.column_stack((np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)))
-    points = tsplib_radians(problem.coordinates) if problem.metric == "geo" else problem.coordinates
+    points = tsplib_radians(problem._points) if problem.metric == "geo" else problem._points
     return np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
 
 

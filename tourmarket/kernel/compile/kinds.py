@@ -87,8 +87,7 @@ def kinds_of(problem: Problem, objective: str, owed: dict[int, int]) -> list[Kin
     typed = {*problem.service_per_type, *problem.setup_per_type}
     times = {name: _times(problem, name) for name in (None, *typed)}  # type: ignore[arg-type]
     kinds: dict[tuple[Any, ...], Kind] = {}
-    first = 0
-    for vehicle in problem.vehicles:
+    for first, vehicle in problem._numbered():
         key = (*(getattr(vehicle, name) for name in names), vehicle.steps[: vehicle.locked])
         if vehicle.count and key not in kinds:
             profile = problem.profiles.get(vehicle.profile)
@@ -99,5 +98,4 @@ def kinds_of(problem: Problem, objective: str, owed: dict[int, int]) -> list[Kin
             kinds[key] = Kind(priced, [], completion, by_matrix, work, setup, permissions.of(vehicle))
         if vehicle.count:
             kinds[key].numbers.append(range(first, first + vehicle.count))
-        first += vehicle.count
     return list(kinds.values())

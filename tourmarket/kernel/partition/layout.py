@@ -30,7 +30,7 @@ def layout(instance: Instance) -> Floats:
     if "layout" not in instance.derived:
         problem = instance.problem
         known = problem.coordinates is not None and np.isfinite(problem.coordinates).all()
-        points = np.array(problem.coordinates[:, :2]) if known else _projected(instance)
+        points = np.array(problem._points[:, :2]) if known else _projected(instance)
         if known and problem.metric == "great-circle":
             points[:, 0] = (points[:, 0] - points[0, 0] + 180) % 360 * np.cos(np.radians(points[0, 1]))
         instance.derived["layout"] = points - points[list(problem.depots) or slice(None)].mean(axis=0)

@@ -38,11 +38,10 @@ def _starters(instance: Instance) -> dict[tuple[int, int], int]:
 
 
 def _steps(instance: Instance) -> dict[int, Sequence[int]]:
-    steps, number = {}, 0
-    for vehicle in instance.problem.vehicles:
+    steps = {}
+    for number, vehicle in instance.problem._numbered():
         if vehicle.steps:
             steps[number] = vehicle.steps
-        number += vehicle.count
     return steps
 
 

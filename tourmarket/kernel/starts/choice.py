@@ -11,6 +11,7 @@ from tourmarket.kernel.search.auction.auction import auction_start
 from tourmarket.kernel.search.tabu.tabu import separate_tours
 from tourmarket.kernel.starts.completion import complete
 from tourmarket.kernel.starts.constructions import i1, parallel, sweep
+from tourmarket.kernel.starts.detours import with_detours
 from tourmarket.kernel.starts.savings import savings
 
 _MOST_KINDS = 6
@@ -53,4 +54,6 @@ STARTS: dict[str, Callable[[Instance, Tourplan, int, Budget], Tourplan]] = {
 
 def construct(name: str, instance: Instance, plan: Tourplan, seed: int, budget: Budget) -> Tourplan:
     """A feasible plan. Whatever the start leaves out is inserted where it is cheapest."""
-    return complete(instance, STARTS[name](instance, plan, seed, budget), budget)
+    built = complete(instance, STARTS[name](instance, plan, seed, budget), budget)
+    longer = with_detours(instance, built)
+    return built if len(longer.absent) == len(built.absent) else complete(instance, longer, budget)

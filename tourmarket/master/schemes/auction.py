@@ -9,8 +9,8 @@ from typing import NamedTuple
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.plan.tourplan import Tourplan
 from tourmarket.kernel.search.auction.auction import MAX_TRIALS, NOISE, SETTINGS
-from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.answers import checked, counted
+from tourmarket.master.schemes.scheme import Moment, Payload, Scheme, Work
 from tourmarket.model.errors import InputError
 from tourmarket.model.options import Options, choose, within
 
@@ -23,6 +23,7 @@ class Parameters:
     improvement: str = "all"
     max_trials: int = MAX_TRIALS
     noise: float = NOISE
+    fallback: bool = True
     settings: Sequence[Sequence[float]] = SETTINGS
     polish: bool = False
 
@@ -80,6 +81,7 @@ class Auctions(Scheme):
             "setting": [float(value) for value in self.parameters.settings[lot.setting]],
             "max_trials": self._max_trials,
             "noise": self.parameters.noise,
+            "fallback": self.parameters.fallback,
             "seed": self._seed ^ lot.setting,
             "polish": self.parameters.polish,
             "iterations": None,

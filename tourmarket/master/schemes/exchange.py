@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.plan.tourplan import Tourplan
 from tourmarket.kernel.search.exchange.exchange import MOVES, NEIGHBOURS
-from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.regions import RegionParameters, Regions, Turn
+from tourmarket.master.schemes.scheme import Moment, Payload, Scheme, Work
 from tourmarket.model.options import Options, choose, within
 
 _FEWEST_TOURS = 4  # in a region

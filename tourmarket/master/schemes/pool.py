@@ -16,8 +16,8 @@ from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.covering.overlaps import checked_pool
 from tourmarket.kernel.plan.tourplan import Score, Tourplan
 from tourmarket.kernel.search.pool.shift_rules import ShiftRules
-from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.answers import Scored, checked, counted
+from tourmarket.master.schemes.scheme import Moment, Payload, Scheme, Work
 from tourmarket.model.options import Options, within
 
 _SHORTEST_TASK = 0.002

@@ -18,8 +18,8 @@ from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.partition.cuts import PARTITIONS, Cut, regions_of
 from tourmarket.kernel.plan.tourplan import Score, Tourplan
 from tourmarket.kernel.starts.choice import STARTS
-from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.answers import Region, Scored, checked, counted, scored, total
+from tourmarket.master.schemes.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.starting import Starting
 from tourmarket.model.options import Options, choose, within
 

@@ -5,8 +5,8 @@ from collections.abc import Hashable
 
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.plan.tourplan import Tourplan
-from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.answers import checked
+from tourmarket.master.schemes.scheme import Moment, Payload, Scheme, Work
 
 
 class Starting(Scheme):

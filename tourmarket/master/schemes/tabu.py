@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.plan.tourplan import Tourplan
-from tourmarket.master.scheme import Payload, Scheme
 from tourmarket.master.schemes.regions import RegionParameters, Regions, Turn
+from tourmarket.master.schemes.scheme import Payload, Scheme
 from tourmarket.model.options import Options, within
 
 _RULES = ("least_tenure", "most_tenure", "least_penalty", "most_penalty", "reoptimise_within")

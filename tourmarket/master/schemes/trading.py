@@ -8,8 +8,8 @@ from tourmarket.kernel.plan.tourplan import Score, Tourplan
 from tourmarket.kernel.rules.table import Rule
 from tourmarket.kernel.search.trading.decisions import LEVEL_LIMIT, SEAT_LIMIT
 from tourmarket.kernel.search.trading.search import TABU_LIMIT
-from tourmarket.master.scheme import Payload, Scheme
 from tourmarket.master.schemes.regions import RegionParameters, Regions, Turn
+from tourmarket.master.schemes.scheme import Payload, Scheme
 from tourmarket.model.options import Options, within
 
 _ROUNDS, _REDUCTION_ROUNDS = 20, 8  # over the whole search

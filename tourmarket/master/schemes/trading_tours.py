@@ -19,8 +19,8 @@ from tourmarket.kernel.search.exchange.exchange import polish
 from tourmarket.kernel.search.trading.clearing import Clearing
 from tourmarket.kernel.search.trading.search import SimulatedTrading
 from tourmarket.kernel.starts.choice import STARTS
-from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.answers import checked
+from tourmarket.master.schemes.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.starting import Starting
 from tourmarket.master.schemes.trading import TradingRules, start_for
 from tourmarket.model.arrays import Floats, Ints

@@ -17,7 +17,7 @@ from tourmarket.kernel.starts.completion import complete
 SETTINGS = ((1.0, 1.0, 1.0, 0.0), (1.0, 2.0, 1.0, 0.0), (1.0, 1.0, 0.0, 1.0), (1.0, 2.0, 0.0, 1.0))
 MAX_TRIALS = 100
 NOISE = 0.5
-_MARKET_STOPS = 1000  # everyone asks every tour, so larger plans trade in several markets
+_REGION_STOPS = 1000  # everyone asks every tour, so larger plans negotiate region by region
 _GENTLE_TRIALS = 15  # the number of unscheduled stops grows with the trials; a short series keeps it low
 _PERSISTENCE = 2  # gentle trials are cheap, so there are this many for each of max_trials
 _ANY_NUMBER = 2**31 - 1
@@ -33,19 +33,20 @@ class Auction:
     noise: float
     seed: int
     budget: Budget
+    fallback: bool = True
     trials: int = 0
 
     def run(self, plan: Tourplan, steps: Iterable[str]) -> Tourplan:
         procedures = {"construction": self.construct, "reduction": self.reduce, "improvement": self.improve}
         for step in steps:
-            markets = max(1, -(-plan.stop_count // _MARKET_STOPS))
-            cut = Cut(self.instance, plan, markets, np.random.default_rng(self.seed), None)
+            regions = max(1, -(-plan.stop_count // _REGION_STOPS))
+            cut = Cut(self.instance, plan, regions, np.random.default_rng(self.seed), None)
             parts = regions_of("proximity", cut)
             plan = Tourplan.joined(
                 [part if self.budget.is_over() else procedures[step](part) for part in parts]
             )
             if len(plan.absent):
-                plan = complete(self.instance, plan)
+                plan = complete(self.instance, plan, self.budget)
         return plan
 
     def construct(self, plan: Tourplan) -> Tourplan:
@@ -68,10 +69,10 @@ class Auction:
         return self.best_of(outcomes)
 
     def _with_fewer_tours(self, plan: Tourplan) -> Tourplan | None:
-        """Builds anew, as the paper does; failing that, tries to do without the shortest tour."""
+        """Builds anew, as the paper does; failing that, the fallback does without the shortest tour."""
         tours = len(plan.kinds)
         gentle = [_GENTLE_TRIALS] * (_PERSISTENCE * self.max_trials // _GENTLE_TRIALS)
-        for disbanded, series in ((tours, [self.max_trials]), (1, gentle)):
+        for disbanded, series in [(tours, [self.max_trials])] + [(1, gentle)] * self.fallback:
             negotiation = self._negotiation(plan)
             negotiation.disband(disbanded)
             feasible = any(negotiation.construct(tours - 1, trials) for trials in series)

@@ -7,6 +7,7 @@ without pushing anything out. Prices come from path summaries and are kept until
 cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uint64_t
+from libc.stdlib cimport abort, free, realloc
 
 from tourmarket.kernel.budget cimport Budget
 from tourmarket.kernel.chance cimport Chance, draw_below, draw_share
@@ -24,7 +25,7 @@ from tourmarket.kernel.search.exchange.reorder cimport or_opt
 
 cdef enum:
     LONGEST = 4  # shifts in a sequence
-    LINKS = 32  # per item; tours beyond this number share links, and so forget each other's
+    LINKS = 32  # per item; tours beyond this number share links, and so forget each other's prices
     REPLACEMENTS = 128  # per item, shared likewise
     STUMPS = 256
     STUMP_NODES = 100000  # in all stumps, so that long tours have fewer
@@ -36,7 +37,11 @@ LONGEST_SEQUENCE = LONGEST
 ctypedef struct Link:  # between an item and a target
     long long version  # of the tour that the prices hold for
     double price, extension  # of the cheapest feasible place, and of the cheapest place
+    int target, tabu_until, frequency  # the last two as in the target's Memory
+
+ctypedef struct Memory:  # of an item and a target that it has left or entered
     int target, tabu_until, frequency
+    int next  # of the same item; 0 ends the list
 
 ctypedef struct Replacement:  # the price of an item in the tour that another has left
     long long version
@@ -74,6 +79,9 @@ cdef class ShiftSearch:
     cdef const Data* data
     cdef Chance chance
     cdef Link* links
+    cdef Memory* memories  # the first is blank
+    cdef int* first_memories  # per item
+    cdef int memory_count, memory_room
     cdef Replacement* replacements
     cdef Prospect* prospects
     cdef Stump stumps[STUMPS]
@@ -96,6 +104,7 @@ cdef class ShiftSearch:
         cdef Py_ssize_t size = self.data.size, slots = self.state.slot_limit
         cdef int slot
         self.links = <Link*>self.space.new_zeros(size * LINKS * sizeof(Link))
+        self.first_memories, self.memory_count = self.space.new_ints(size, 0), 1
         self.replacements = <Replacement*>self.space.new_zeros(size * REPLACEMENTS * sizeof(Replacement))
         self.prospects = <Prospect*>self.space.new_zeros(size * sizeof(Prospect))
         self.versions = <long long*>self.space.new_zeros(2 * slots * sizeof(long long))
@@ -116,6 +125,7 @@ cdef class ShiftSearch:
 
     def __dealloc__(self):
         cdef int i
+        free(self.memories)
         for i in range(STUMPS):
             free_tour(&self.stumps[i].tour)
 
@@ -173,9 +183,38 @@ cdef class ShiftSearch:
 
     cdef inline Link* link(self, int item, int target) noexcept nogil:
         cdef Link* link = self.links + <Py_ssize_t>item * LINKS + (target & (LINKS - 1))
+        cdef int known
         if link.target != target:
-            link[0] = Link(0, 0, 0, target, 0, 0)
+            link[0], known = Link(0, 0, 0, target, 0, 0), self.memory_of(item, target)
+            if known:
+                link.tabu_until = self.memories[known].tabu_until
+                link.frequency = self.memories[known].frequency
         return link
+
+    cdef inline int memory_of(self, int item, int target) noexcept nogil:
+        cdef int known = self.first_memories[item]
+        while known and self.memories[known].target != target:
+            known = self.memories[known].next
+        return known
+
+    cdef void remember(self, int item, const Link* link) noexcept nogil:
+        """Keeps a link's tabu and frequency for when another target has taken its place."""
+        cdef int known = self.memory_of(item, link.target)
+        if not known:
+            if self.memory_count >= self.memory_room:
+                self.memory_room = 2 * self.memory_count + 64
+                self.memories = <Memory*>realloc(self.memories, self.memory_room * sizeof(Memory))
+                if self.memories == NULL:
+                    abort()  # a search cannot unwind; the master gives the task to another worker
+            known, self.memory_count = self.memory_count, self.memory_count + 1
+            self.memories[known].next, self.first_memories[item] = self.first_memories[item], known
+        self.memories[known] = Memory(link.target, link.tabu_until, link.frequency, self.memories[known].next)
+
+    def recall(self, int item, int slot):
+        """The last step in which the item may not enter this tour, and how often it has entered it."""
+        if not 0 <= item < self.data.size:
+            raise IndexError(item)
+        return self.link(item, slot).tabu_until, self.link(item, slot).frequency
 
     cdef inline Link* priced(self, int item, int slot) noexcept nogil:
         cdef Link* link = self.link(item, slot)
@@ -387,9 +426,9 @@ cdef class ShiftSearch:
         for i in range(sequence.length):
             item = sequence.items[i]
             origins[i] = state.tour_of[item]
-            self.link(item, origins[i]).tabu_until = (
-                self.iteration + self.shortest_tenure + draw_below(&self.chance, spread)
-            )
+            link = self.link(item, origins[i])
+            link.tabu_until = self.iteration + self.shortest_tenure + draw_below(&self.chance, spread)
+            self.remember(item, link)
             if origins[i] >= 0:
                 sell(self.data, state.tours + origins[i], item)
                 set_absent(state, item)
@@ -397,6 +436,7 @@ cdef class ShiftSearch:
             item, target = sequence.items[i], sequence.targets[i]
             link = self.link(item, target)
             link.frequency += 1
+            self.remember(item, link)
             self.top_frequency = max(self.top_frequency, link.frequency)
             if target <= SPARE:
                 target = open_slot(state, SPARE - target)

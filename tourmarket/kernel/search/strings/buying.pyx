@@ -6,7 +6,6 @@ from libc.string cimport memcpy
 from tourmarket.kernel.chance cimport draw_below, draw_share, shuffle
 from tourmarket.kernel.compile.data cimport CHAIN, GROUP, PAIR, SINGLE, Data, link_count, linked
 from tourmarket.kernel.extremes cimport smaller
-from tourmarket.kernel.plan.state cimport PlanState
 from tourmarket.kernel.plan.strip cimport Customer, Strip, has_no_stops, room_in
 from tourmarket.kernel.search.strings.confirming cimport offer_chain
 from tourmarket.kernel.search.strings.offers cimport FEW_TOURS, award, look_around, offer_stop, room_needed_by
@@ -77,13 +76,12 @@ cdef inline float room_needed(const Search* search, int stop, double bound) noex
 
 
 cdef inline void gather(Search* search, Asked* asked, int stop, double bound) noexcept nogil:
-    """The drafts, the tours near the stop, and spare vehicles if a new tour might be cheap enough."""
-    cdef PlanState* state = search.state
+    """The drafts and the tours near the stop."""
     cdef Near* near = search.near + stop
     cdef Strip* strips = search.strips
     cdef const float* rooms = search.rooms
     cdef float needed = room_needed(search, stop, bound)
-    cdef int i, block, slot, kind, count = 0, kind_count = search.data.kind_count
+    cdef int i, block, slot, count = 0
     for i in range(search.draft_count):
         asked.strips[count] = search.drafts + i
         count += room_in(search.drafts + i) > needed
@@ -96,15 +94,6 @@ cdef inline void gather(Search* search, Asked* asked, int stop, double bound) no
                 slot = near.slots[block * NEAR_BLOCK + i]
                 asked.strips[count] = strips + slot
                 count += rooms[slot] > needed
-        if (
-            search.context.customers[stop].solo + search.data.vehicle_price < bound
-            and state.used < search.tour_limit
-        ):
-            kind = draw_below(&search.chance, kind_count) if kind_count > MOST_BLANKS else 0
-            for _ in range(min(kind_count, MOST_BLANKS)):
-                asked.strips[count] = search.blanks + kind
-                count += state.spare[kind] > 0
-                kind = kind + 1 if kind + 1 < kind_count else 0
     asked.count = count
 
 
@@ -134,14 +123,17 @@ cdef void ask_everyone(Search* search, int stop, Offer* best) noexcept nogil:
             asked.count = 0
 
 
-cdef void ask_every_kind(Search* search, int stop, Offer* best) noexcept nogil:
+cdef void ask_spare_vehicles(Search* search, int stop, Offer* best, int most) noexcept nogil:
+    """Of so many kinds, from any one on."""
     cdef Asked asked
-    cdef int kind
+    cdef int kinds = search.data.kind_count, count = min(kinds, most), i
+    cdef int kind = draw_below(&search.chance, kinds) if count < kinds else 0
     asked.count = 0
-    for kind in range(search.data.kind_count):
+    for i in range(count):
         asked.strips[asked.count] = search.blanks + kind
         asked.count += search.state.spare[kind] > 0
-        if asked.count == MOST_ASKED or kind == search.data.kind_count - 1:
+        kind = kind + 1 if kind + 1 < kinds else 0
+        if asked.count == MOST_ASKED or (asked.count and i == count - 1):
             collect(search, &asked, stop, best)
             asked.count = 0
 
@@ -149,16 +141,18 @@ cdef void ask_every_kind(Search* search, int stop, Offer* best) noexcept nogil:
 cdef inline void find_offer(Search* search, int stop, Offer* best) noexcept nogil:
     """A stop that must be placed is offered further, rather than left out or given a vehicle of its own."""
     cdef Asked asked
+    cdef bint may_hire = search.state.used < search.tour_limit
     gather(search, &asked, stop, best.price)
     collect(search, &asked, stop, best)
-    if search.loss < 0 and search.draft_count < MOST_DRAFTS:
+    if search.draft_count == MOST_DRAFTS:
+        return
+    if may_hire and search.context.customers[stop].solo + search.data.vehicle_price < best.price:
+        ask_spare_vehicles(search, stop, best, MOST_BLANKS)
+    if search.loss < 0:
         if (best.strip == NULL or has_no_stops(best.strip)) and search.state.slot_count > FEW_TOURS:
             ask_everyone(search, stop, best)
-        if (
-            best.strip == NULL and search.data.kind_count > MOST_BLANKS
-            and search.state.used < search.tour_limit
-        ):
-            ask_every_kind(search, stop, best)
+        if best.strip == NULL and search.data.kind_count > MOST_BLANKS and may_hire:
+            ask_spare_vehicles(search, stop, best, search.data.kind_count)
 
 
 cdef void call_for_offers(Search* search, int item, Offer* best) noexcept nogil:

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.plan.tourplan import Tourplan
-from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.answers import scored
 from tourmarket.master.schemes.auto.course import Course
 from tourmarket.master.schemes.auto.parameters import Parameters
 from tourmarket.master.schemes.auto.stage import Stage
+from tourmarket.master.schemes.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.starting import Starting
 from tourmarket.model.options import Options
 

@@ -7,10 +7,10 @@ import numpy as np
 from tourmarket.kernel.compile.customers import has_tight_windows
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.plan.tourplan import Tourplan
-from tourmarket.master.scheme import Moment, Payload
 from tourmarket.master.schemes.answers import Scored
 from tourmarket.master.schemes.auto.parameters import Parameters
 from tourmarket.master.schemes.regions import Regions, Turn
+from tourmarket.master.schemes.scheme import Moment, Payload
 from tourmarket.model.options import Options, within
 
 _FEWEST_TOURS, _FEWEST_STOPS = 6, 60  # in a region

@@ -9,7 +9,6 @@ import numpy as np
 
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.plan.tourplan import Tourplan
-from tourmarket.master.scheme import Moment, Scheme
 from tourmarket.master.schemes.answers import Scored
 from tourmarket.master.schemes.auto.annealing import Annealing
 from tourmarket.master.schemes.auto.kicking import Kicking, share_of_kicks
@@ -20,6 +19,7 @@ from tourmarket.master.schemes.auto.retrying import Retrying, share_of_retries
 from tourmarket.master.schemes.auto.squeezing import Squeezing
 from tourmarket.master.schemes.auto.stage import Stage
 from tourmarket.master.schemes.regions import Regions
+from tourmarket.master.schemes.scheme import Moment, Scheme
 from tourmarket.model.options import Options
 
 _RUNS_SHARE = 0.9  # for short runs; covering and one cool run get the rest

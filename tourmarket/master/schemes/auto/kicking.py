@@ -4,11 +4,11 @@ from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.plan.tourplan import Tourplan
 from tourmarket.kernel.rules.table import Rule
 from tourmarket.kernel.search.exchange.kicks import only_length_counts
-from tourmarket.master.scheme import Moment, Payload
 from tourmarket.master.schemes.answers import Scored
 from tourmarket.master.schemes.auto.pace import KICKS_PER_SECOND
 from tourmarket.master.schemes.auto.parameters import Parameters
 from tourmarket.master.schemes.regions import Regions, Turn
+from tourmarket.master.schemes.scheme import Moment, Payload
 from tourmarket.model.options import Options
 
 _SHARE, _SHARE_IF_ALONE = 0.25, 0.95  # of the search

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from tourmarket.master.scheme import Payload
 from tourmarket.master.schemes.regions import RegionParameters
+from tourmarket.master.schemes.scheme import Payload
 from tourmarket.model.options import within
 
 _SHARES = ("split", "split_growth", "blink", "relink", "refit", "clear", "overloaded", "matching")

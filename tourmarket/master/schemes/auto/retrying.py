@@ -4,11 +4,11 @@ One long run has to take its lucky and its unlucky parts together. Here each par
 """
 
 from tourmarket.kernel.plan.tourplan import Tourplan
-from tourmarket.master.scheme import Payload
 from tourmarket.master.schemes.auto.annealing import Annealing
 from tourmarket.master.schemes.auto.pace import rounds_per_second
 from tourmarket.master.schemes.auto.parameters import Parameters
 from tourmarket.master.schemes.regions import Turn
+from tourmarket.master.schemes.scheme import Payload
 
 _ROUNDS_PER_STOP = 120  # of one try
 _FEWEST_TOURS = 4  # in a region

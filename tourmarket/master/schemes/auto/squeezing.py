@@ -8,9 +8,9 @@ import numpy as np
 
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.plan.bounds import fewest_vehicles, hopeless_weight
-from tourmarket.master.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.answers import Scored, checked, counted
 from tourmarket.master.schemes.auto.parameters import Parameters
+from tourmarket.master.schemes.scheme import Moment, Payload, Scheme, Work
 from tourmarket.model.arrays import Floats
 from tourmarket.model.options import Options
 
@@ -22,7 +22,7 @@ _CLOSE = 3  # absent items
 
 
 @dataclass(eq=False)
-class _Line:
+class _Attempt:
     """One worker's attempt. Its count of absences is what it has learnt."""
 
     state: Scored
@@ -41,8 +41,8 @@ class Squeezing(Scheme):
         self._goal = hopeless_weight(instance, start.plan.absent)
         fixed = min(kind.vehicle.fixed_cost for kind in instance.kinds) * start.score.vehicles
         self._vehicles_count = bool(instance.vehicle_price) or fixed > _DEAR_VEHICLES * start.score.cost
-        self._lines: list[_Line] = []
-        self._waiting: list[_Line] = []  # with counted iterations: those that this round has yet to send
+        self._attempts: list[_Attempt] = []
+        self._waiting: list[_Attempt] = []  # with counted iterations: those that this round has yet to send
         self._rounds = 0
         self._last_gain = 0.0
         self._closest = math.inf  # the fewest absent items with one tour less than the lead
@@ -56,27 +56,27 @@ class Squeezing(Scheme):
 
     def next_work(self, worker: Hashable, moment: Moment) -> Work | None:
         count = self._options.iterations
-        while len(self._lines) < moment.workers:
-            chance = np.random.default_rng([self._options.seed, len(self._lines)])
-            self._lines.append(_Line(self._lead, np.ones(self._instance.problem.size), chance))
-        if not self._waiting and (count is None or not any(line.out for line in self._lines)):
-            self._waiting = [line for line in self._lines if not line.out]
+        while len(self._attempts) < moment.workers:
+            chance = np.random.default_rng([self._options.seed, len(self._attempts)])
+            self._attempts.append(_Attempt(self._lead, np.ones(self._instance.problem.size), chance))
+        if not self._waiting and (count is None or not any(attempt.out for attempt in self._attempts)):
+            self._waiting = [attempt for attempt in self._attempts if not attempt.out]
         if self.done or not self._waiting:
             return None
-        line = self._waiting.pop()
-        line.out = True
+        attempt = self._waiting.pop()
+        attempt.out = True
         seconds = min(moment.limit - moment.now, math.inf if count else (moment.limit - self._began) * _STEP)
         payload = {
-            "plan": self._state_for(line).plan,
-            "absences": line.absences,
+            "plan": self._state_for(attempt).plan,
+            "absences": attempt.absences,
             "goal": self._goal,
             "fewest": self._fewest(),
             "seconds": seconds,
-            "iterations": None if count is None else math.ceil(count * _STEP / len(self._lines)),
-            "seed": int(line.chance.integers(2**63)),
+            "iterations": None if count is None else math.ceil(count * _STEP / len(self._attempts)),
+            "seed": int(attempt.chance.integers(2**63)),
             "settings": self._parameters.for_kernel(),
         }
-        return Work("squeeze", payload, math.inf if count else seconds, line)
+        return Work("squeeze", payload, math.inf if count else seconds, attempt)
 
     def accept(self, work: Work, answer: Payload, moment: Moment) -> None:
         state, found = (
@@ -87,7 +87,9 @@ class Squeezing(Scheme):
             raise ValueError("the absences must be one count for each node")
         vars(work.note).update(state=state, found=found, absences=absences, out=False)
         self.iterations += iterations
-        if self._options.iterations is None or not (self._waiting or any(line.out for line in self._lines)):
+        if self._options.iterations is None or not (
+            self._waiting or any(attempt.out for attempt in self._attempts)
+        ):
             self._rounds += 1
             self._review(moment)
 
@@ -100,25 +102,27 @@ class Squeezing(Scheme):
         counts = self._vehicles_count and self._lead.score.missing <= self._goal
         return fewest_vehicles(self._instance, self._lead.plan) if counts else self._instance.problem.size
 
-    def _state_for(self, line: _Line) -> Scored:
-        """A line goes on with its attempt unless another has got as far."""
+    def _state_for(self, attempt: _Attempt) -> Scored:
+        """An attempt goes on unless another has got as far."""
         lead = self._lead.score
-        ahead = lead.missing > self._goal or line.state.score.vehicles < lead.vehicles
-        return line.state if ahead else self._lead
+        ahead = lead.missing > self._goal or attempt.state.score.vehicles < lead.vehicles
+        return attempt.state if ahead else self._lead
 
     def _standing(self) -> tuple[float, int]:
         return self._lead.score.missing, self._lead.score.vehicles * self._vehicles_count
 
     def _review(self, moment: Moment) -> None:
         progress, before = self.progress(moment), self._standing()
-        for line in self._lines:
-            if line.found is not None and self.offer(line.found.plan, line.found.score):
-                self._lead = line.found
+        for attempt in self._attempts:
+            if attempt.found is not None and self.offer(attempt.found.plan, attempt.found.score):
+                self._lead = attempt.found
         if self._standing() < before:
             self._last_gain, self._closest = progress, math.inf
-        for line in self._lines:
-            if line.state.score.vehicles < self._lead.score.vehicles:
-                self._closest = min(self._closest, len(line.state.plan.absent) - len(self._lead.plan.absent))
+        for attempt in self._attempts:
+            if attempt.state.score.vehicles < self._lead.score.vehicles:
+                self._closest = min(
+                    self._closest, len(attempt.state.plan.absent) - len(self._lead.plan.absent)
+                )
         if progress >= min(_MOST_FOR_STOPS, self._last_gain + _PATIENCE_FOR_STOPS):
             self._goal = max(self._goal, self._lead.score.missing)
         if self._lead.score.missing <= self._goal:

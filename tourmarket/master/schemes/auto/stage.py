@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
-from tourmarket.master.scheme import Moment, Scheme, Work
+from tourmarket.master.schemes.scheme import Moment, Scheme, Work
 
 _NEARLY = 0.003  # seconds; no task is worth starting so close to the end
 

@@ -1,0 +1,1 @@
+"""Seeded instances for examples, tests and benchmarks."""

@@ -1,0 +1,1 @@
+"""Jobs, workers and leases: the state machine and the loop around it."""

@@ -1,0 +1,1 @@
+"""The master as a lasting service: its store and its clients."""

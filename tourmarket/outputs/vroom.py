@@ -1,0 +1,209 @@
+"""Writes a plan, or an error, as VROOM's output."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tourmarket.formats.vroom.naming import GEOMETRY, WHOLE, Naming, break_ids
+from tourmarket.model.errors import InputError, UnreachableError
+from tourmarket.model.evaluate import drive_all
+from tourmarket.model.plan import TIMED_OBJECTIVES, Plan
+from tourmarket.model.route import Route, Step, Violation
+from tourmarket.model.vehicle import Vehicle
+
+Json = dict[str, Any]
+Shape = Sequence[Sequence[float]]  # rows of longitude and latitude
+
+_TOTALS = ("setup", "service", "duration", "waiting_time", "priority")
+_TIME_NOISE = 1e-4  # above a double's error in a timestamp, below VROOM's hundredths of a second
+_COST_NOISE = 1e-6  # below the 1/18,000 by which VROOM's prices can differ
+
+
+def error_response(error: BaseException) -> Json:
+    code = 2 if isinstance(error, InputError) else 3 if isinstance(error, UnreachableError) else 1
+    return {"code": code, "error": str(error) or type(error).__name__}
+
+
+def response(plan: Plan, shapes: Mapping[int, Shape] | None = None) -> Json:
+    """`shapes` holds the roads that each vehicle, by number, drives along."""
+    writer = _Writer(plan)
+    routes = [writer.route(route, shapes) for route in plan.routes]
+    served = [stop for route in plan.routes for stop in route.stops]
+    lost = _plain(float(np.delete(plan.problem.prizes, served).sum()))
+    summary: Json = {
+        "cost": _plain(lost + sum(route["cost"] for route in routes)),
+        "routes": len(routes),
+        "unassigned": len(plan.unassigned),
+        **writer.loads(served),
+        **{key: _plain(sum(route[key] for route in routes)) for key in _TOTALS},
+    }
+    if all(map(writer.has_distances, plan.problem.vehicles)):
+        summary["distance"] = _plain(sum(route["distance"] for route in routes))
+    if plan.problem.prizes.any():
+        summary["lost_prizes"] = lost
+    summary["violations"] = _violations(plan.violations)
+    unassigned = [
+        {**writer.naming.task(stop), "reason": reason, "message": message}
+        for stop, reason, message in plan.unassigned
+    ]
+    return {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
+
+
+def _plain(number: float) -> float:
+    """Without a fraction where it has none, and without a double's noise."""
+    whole = round(number)
+    return whole if abs(number - whole) < 1e-9 else round(number, 9)
+
+
+def _seconds(time: float) -> float:
+    return math.floor(time + _TIME_NOISE)
+
+
+def _nearest(number: float) -> float:
+    return math.floor(number + 0.5 + _COST_NOISE)
+
+
+def _violations(faults: Iterable[Violation]) -> list[Json]:
+    """One for each cause."""
+    amounts: dict[str, float] = {}
+    for fault in faults:
+        amounts[fault.cause] = amounts.get(fault.cause, 0) + fault.amount
+    return [
+        {"cause": cause, "duration": _plain(amount)} if cause == "delay" else {"cause": cause}
+        for cause, amount in amounts.items()
+    ]
+
+
+def _polyline(points: Shape) -> str:
+    """Google's encoded polyline, to five decimals."""
+    letters = []
+    units = np.rint(np.array(points)[:, ::-1] * 1e5).astype(np.int64)
+    for change in np.diff(units, axis=0, prepend=0).ravel().tolist():
+        value = 2 * change if change >= 0 else -2 * change - 1
+        while value >= 32:
+            value, digit = divmod(value, 32)
+            letters.append(chr(95 + digit))
+        letters.append(chr(63 + value))
+    return "".join(letters)
+
+
+class _Writer:
+    def __init__(self, plan: Plan) -> None:
+        self.problem = problem = plan.problem
+        self.naming = Naming(problem)
+        self.timed = plan.objective in TIMED_OBJECTIVES
+        self.whole = WHOLE in problem.output_hints
+        self.time: Callable[[float], float] = _seconds if self.whole else _plain
+        self.length = _nearest if self.whole else _plain
+        self.faults: dict[int | None, list[Violation]] = defaultdict(list)
+        for fault in plan.violations:
+            self.faults[fault.vehicle].append(fault)
+        self.delivered, self.collected = problem.demands.copy(), problem.pickups.copy()
+        for pickup, delivery, amount in problem.shipments:
+            self.collected[pickup] += amount
+            self.delivered[delivery] += amount
+
+    def has_distances(self, vehicle: Vehicle) -> bool:
+        return not self.problem.profiles or self.problem.profiles[vehicle.profile].distances is not None
+
+    def loads(self, stops: list[int]) -> Json:
+        if not self.delivered.shape[1]:
+            return {}
+        tables = {"delivery": self.delivered, "amount": self.delivered, "pickup": self.collected}
+        return {key: [*map(_plain, table[stops].sum(axis=0).tolist())] for key, table in tables.items()}
+
+    def route(self, route: Route, shapes: Mapping[int, Shape] | None) -> Json:
+        vehicle = self.problem.vehicle(route.vehicle)
+        steps = self._steps(route, vehicle)
+        stops = list(route.stops)
+        totals = {
+            key: _plain(sum(step[key] for step in steps)) for key in ("setup", "service", "waiting_time")
+        }
+        travel, work = steps[-1]["duration"], totals["setup"] + totals["service"]
+        keys: Json = {
+            "vehicle": self.naming.vehicle_id(route.vehicle),
+            "cost": self._whole_cost(route, vehicle, travel, work) if self.whole else _plain(route.cost),
+            **({"description": vehicle.name} if vehicle.name else {}),
+            **self.loads(stops),
+            **totals,
+            "duration": travel,
+            "priority": _plain(float(self.problem.priorities[stops].sum())),
+            **({"distance": steps[-1]["distance"]} if self.has_distances(vehicle) else {}),
+            "steps": steps,
+            "violations": _violations(self.faults[route.vehicle]),
+        }
+        if shapes and route.vehicle in shapes:
+            keys["geometry"] = _polyline(shapes[route.vehicle])
+        elif shapes or GEOMETRY in self.problem.output_hints:
+            points = [step.get("location") for step in steps if step["type"] != "break"]
+            if all(points):
+                keys["geometry"] = _polyline([point for point in points if point])
+        return keys
+
+    def _whole_cost(self, route: Route, vehicle: Vehicle, travel: float, work: float) -> float:
+        """VROOM prices the whole seconds that it shows; it rounds travel costs, and cuts task costs."""
+        late = sum(step.late * self.problem.late_costs[step.node] for step in route.steps if step.late)
+        extras = late + vehicle.duration_cost * route.duration
+        resting = vehicle.task_time_cost * sum(rest.duration for rest in vehicle.breaks)
+        fixed, working = vehicle.fixed_cost - resting, vehicle.task_time_cost * work
+        if self.problem.profiles and self.problem.profiles[vehicle.profile].costs is not None:
+            driving = route.cost - fixed - working - extras
+        else:
+            if vehicle.speed_factor != 1:
+                # Fractions of a second are cut at each wait, and VROOM's plan mode waits as little as it can.
+                (drive,) = drive_all(self.naming.tables, {route.vehicle: route.stops}, self.timed)
+                travel = self._steps(replace(route, steps=drive.tightest_steps()), vehicle)[-1]["duration"]
+            driving = vehicle.travel_time_cost * travel + vehicle.distance_cost * self.length(route.distance)
+        return round(fixed) + _nearest(float(driving)) + math.floor(working + _COST_NOISE) + _nearest(extras)
+
+    def _steps(self, route: Route, vehicle: Vehicle) -> list[Json]:
+        faults = defaultdict(list)
+        for fault in self.faults[route.vehicle]:
+            faults[fault.node].append(fault)
+        with_distance = self.has_distances(vehicle)
+        rows = []
+        first = self.time(route.steps[0].arrival)
+        standing = 0.0
+        for step in route.steps:
+            arrival = self.time(step.arrival)
+            row = self._identity(step, route, vehicle)
+            row["arrival"] = arrival
+            row["duration"] = _plain(arrival - first - standing if self.whole else step.travel_time)
+            row["setup"], row["service"] = _plain(step.setup), _plain(step.service)
+            row["waiting_time"] = _plain(
+                self.time(step.arrival + step.waiting) - arrival if step.waiting else 0
+            )
+            standing += row["waiting_time"] + step.setup + step.service
+            if step.load:
+                row["load"] = [*map(_plain, step.load)]
+            if with_distance:
+                row["distance"] = self.length(step.distance)
+            if step.late and step.kind == "stop":
+                row["late"] = _plain(step.late)
+            row["violations"] = (
+                _violations(f for f in faults[step.node] if _arises(f, step)) if faults else []
+            )
+            rows.append(row)
+        return rows
+
+    def _identity(self, step: Step, route: Route, vehicle: Vehicle) -> Json:
+        if step.break_index is not None:
+            name = vehicle.breaks[step.break_index].name
+            identity = break_ids(vehicle)[step.break_index]
+            return {"type": "break", "id": identity, **({"description": name} if name else {})}
+        if step.node is None:
+            return {"type": step.kind, **self.naming.place(route.stops[0 if step.kind == "start" else -1])}
+        if step.kind != "stop":
+            return {"type": step.kind, **self.naming.place(step.node)}
+        return {**self.naming.task(step.node), "job": self.naming.ids[step.node]}
+
+
+def _arises(fault: Violation, step: Step) -> bool:
+    """A depot is visited more than once: a delay belongs where it is late, and a load where it leaves."""
+    if fault.cause == "delay":
+        return step.late > 0 and step.kind != "break"
+    return step.node is not None and step.kind != ("end" if fault.cause == "load" else "start")

@@ -1,0 +1,1 @@
+"""Travel times and shapes along real roads."""

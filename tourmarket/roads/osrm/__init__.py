@@ -1,0 +1,75 @@
+"""Road times, distances and route shapes from an OSRM server that the user names."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from tourmarket.model.arrays import Floats
+from tourmarket.model.errors import InputError, UnreachableError, notice
+from tourmarket.model.plan import Plan
+from tourmarket.model.travel import Profile
+from tourmarket.roads.osrm.server import Server, TooBigError
+from tourmarket.roads.osrm.table import road_profile
+
+_WAYPOINTS = 200  # in a request; osrm-routed allows 500 by default
+# Turning round at a stop is allowed, as it is in the table.
+_ROUTE_QUERY = "overview=full&geometries=geojson&steps=false&continue_straight=false"
+
+
+def roads(url: str) -> Callable[[Floats, str], Profile]:
+    """A function from longitudes and latitudes, and a profile's name, to their matrices."""
+    served: dict[str, str] = {}
+
+    def fetch(points: Floats, profile: str) -> Profile:
+        server = Server(url, profile)
+        if (other := served.setdefault(server.url, server.profile)) != server.profile:
+            notice(
+                f"the profiles {other} and {server.profile} share an OSRM server, which usually knows one; "
+                f"--osrm {other}=URL,{server.profile}=URL names one for each"
+            )
+        return road_profile(server, points)
+
+    return fetch
+
+
+def route_shapes(plan: Plan, url: str) -> dict[int, list[tuple[float, float]]]:
+    """Each vehicle's way along the roads. A failure costs shapes, with a warning, and never the plan."""
+    problem = plan.problem
+    shapes: dict[int, list[tuple[float, float]]] = {}
+    if problem.coordinates is None or problem.metric != "great-circle":
+        return shapes
+    for route in plan.routes:
+        vehicle = problem.vehicle(route.vehicle)
+        points = problem.coordinates[
+            [node for node in (vehicle.start, *route.stops, vehicle.end) if node is not None]
+        ]
+        if len(points) < 2 or np.isnan(points).any():
+            continue
+        try:
+            shapes[route.vehicle] = _shape(Server(url, vehicle.profile), points)
+        except (InputError, UnreachableError) as error:
+            notice(f"some routes are drawn in straight lines: {error}")
+            if isinstance(error, UnreachableError):
+                break
+    return shapes
+
+
+def _shape(server: Server, points: Floats) -> list[tuple[float, float]]:
+    if len(points) <= _WAYPOINTS:
+        try:
+            return _line(server, server.ask("route", points, _ROUTE_QUERY))
+        except TooBigError:
+            if len(points) == 2:
+                raise
+    middle = len(points) // 2
+    return _shape(server, points[: middle + 1]) + _shape(server, points[middle:])[1:]
+
+
+def _line(server: Server, answer: Any) -> list[tuple[float, float]]:
+    if answer is None:
+        raise InputError("OSRM finds no road along one of them")
+    try:
+        return [(float(east), float(north)) for east, north in answer["routes"][0]["geometry"]["coordinates"]]
+    except (LookupError, TypeError, ValueError):
+        raise server.malformed() from None

@@ -1,0 +1,103 @@
+"""Road times and distances between all points, fetched in blocks."""
+
+import numpy as np
+
+from tourmarket.model.arrays import Floats
+from tourmarket.model.errors import InputError, notice
+from tourmarket.model.travel import Profile, measure
+from tourmarket.roads.osrm import cache
+from tourmarket.roads.osrm.server import Server, TooBigError
+
+BLOCK = 100  # sources, and destinations, in a request: the default of osrm-routed's --max-table-size
+MOST_PLACES = 10_000
+_FAR_FROM_ROAD = 1000.0  # metres
+_SLOW = 5.0  # metres a second, for the short legs whose time OSRM gets wrong
+
+
+def road_profile(server: Server, coordinates: Floats) -> Profile:
+    """Seconds and metres between longitudes and latitudes, with infinity where there is no road."""
+    # Sorted and without repeats, the same places find their cached table in whatever order they come.
+    points, rows = np.unique(np.round(coordinates, 6), axis=0, return_inverse=True)
+    size = len(points)
+    if size > MOST_PLACES:
+        raise InputError(f"road tables are fetched for at most {MOST_PLACES} places, and there are {size}")
+    path = cache.entry(server, points)
+    table = cache.recall(path, (2 * size + 1, size)) if path else None
+    if table is None:
+        table = _fetch(server, points)
+        if path:
+            cache.keep(path, table)
+    durations, distances, offsets = table[:size], table[size:-1], table[-1]
+    if (far := np.flatnonzero(offsets > _FAR_FROM_ROAD)).size:
+        longitude, latitude = points[far[0]]
+        notice(
+            f"{len(far)} of the places lie over 1 km from any road, such as latitude {latitude}, "
+            f"longitude {longitude}; check them, and that the server's map covers them"
+        )
+    _mend(points, durations, distances)
+    cells = np.ix_(rows.ravel(), rows.ravel())
+    return Profile(durations=durations[cells], distances=distances[cells])
+
+
+def _fetch(server: Server, points: Floats) -> Floats:
+    """The rows of durations, those of distances, and one of each point's distance from its road."""
+    size, block = len(points), BLOCK
+    table = np.zeros((2 * size + 1, size))
+    pending = [(range(size), range(size))] if size > 1 else []
+    while pending:
+        sources, targets = pending.pop()
+        if len(sources) > block:
+            pending += [(sources[at : at + block], targets) for at in range(0, len(sources), block)]
+        elif len(targets) > block:
+            pending += [(sources, targets[at : at + block]) for at in range(0, len(targets), block)]
+        else:
+            try:
+                _fetch_block(server, points, sources, targets, table)
+            except TooBigError:
+                if not (block := max(len(sources), len(targets)) // 2):
+                    raise
+                pending.append((sources, targets))
+    return table
+
+
+def _fetch_block(server: Server, points: Floats, sources: range, targets: range, table: Floats) -> None:
+    if sources == targets and len(sources) == 1:
+        return
+    nodes, query = list(sources), "annotations=duration,distance"
+    if sources != targets:
+        nodes += targets
+        indices = [str(index) for index in range(len(nodes))]
+        query += (
+            f"&sources={';'.join(indices[: len(sources)])}&destinations={';'.join(indices[len(sources) :])}"
+        )
+    answer = server.ask("table", points[nodes], query)
+    try:
+        for key, rows in (("durations", table), ("distances", table[len(points) :])):
+            cells = (
+                np.array(answer[key], dtype=np.float64)
+                if answer
+                else np.full((len(sources), len(targets)), np.nan)
+            )
+            if cells.shape != (len(sources), len(targets)):
+                raise server.malformed()
+            rows[np.ix_(sources, targets)] = cells
+        if answer and "sources" in answer:
+            table[-1, sources] = [waypoint.get("distance", 0) for waypoint in answer["sources"]]
+    except (KeyError, TypeError, ValueError, AttributeError):
+        raise server.malformed() from None
+
+
+def _mend(points: Floats, durations: Floats, distances: Floats) -> None:
+    """A null cell is no road. A negative one is a known fault of OSRM between points that lie close."""
+    closed = np.isnan(durations) | np.isnan(distances)
+    for matrix in (durations, distances):
+        matrix[closed] = np.inf
+        np.fill_diagonal(matrix, 0)
+    origins, targets = cells = np.nonzero((durations < 0) | (distances < 0))
+    if len(origins):
+        straight = measure(points[origins], points[targets], "great-circle", "none")
+        distances[cells] = np.where(distances[cells] < 0, straight, distances[cells])
+        durations[cells] = np.where(durations[cells] < 0, distances[cells] / _SLOW, durations[cells])
+        notice(
+            f"OSRM gave a negative time or distance for {len(origins)} legs; straight lines stand in for them"
+        )
