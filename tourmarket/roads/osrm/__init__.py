@@ -1,7 +1,7 @@
 """Road times, distances and route shapes from an OSRM server that the user names."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -17,18 +17,23 @@ _WAYPOINTS = 200  # in a request; osrm-routed allows 500 by default
 _ROUTE_QUERY = "overview=full&geometries=geojson&steps=false&continue_straight=false"
 
 
-def roads(url: str) -> Callable[[Floats, str], Profile]:
-    """A function from longitudes and latitudes, and a profile's name, to their matrices."""
+class Roads(Protocol):
+    """From longitudes and latitudes, and a profile's name, to their matrices. Messages use the `names`."""
+
+    def __call__(self, points: Floats, profile: str, names: Sequence[str] | None = None) -> Profile: ...
+
+
+def roads(url: str) -> Roads:
     served: dict[str, str] = {}
 
-    def fetch(points: Floats, profile: str) -> Profile:
+    def fetch(points: Floats, profile: str, names: Sequence[str] | None = None) -> Profile:
         server = Server(url, profile)
         if (other := served.setdefault(server.url, server.profile)) != server.profile:
             notice(
                 f"the profiles {other} and {server.profile} share an OSRM server, which usually knows one; "
                 f"--osrm {other}=URL,{server.profile}=URL names one for each"
             )
-        return road_profile(server, points)
+        return road_profile(server, points, names)
 
     return fetch
 

@@ -1,5 +1,7 @@
 """Road times and distances between all points, fetched in blocks."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tourmarket.model.arrays import Floats
@@ -14,7 +16,7 @@ _FAR_FROM_ROAD = 1000.0  # metres
 _SLOW = 5.0  # metres a second, for the short legs whose time OSRM gets wrong
 
 
-def road_profile(server: Server, coordinates: Floats) -> Profile:
+def road_profile(server: Server, coordinates: Floats, names: Sequence[str] | None = None) -> Profile:
     """Seconds and metres between longitudes and latitudes, with infinity where there is no road."""
     # Sorted and without repeats, the same places find their cached table in whatever order they come.
     points, rows = np.unique(np.round(coordinates, 6), axis=0, return_inverse=True)
@@ -30,8 +32,9 @@ def road_profile(server: Server, coordinates: Floats) -> Profile:
     durations, distances, offsets = table[:size], table[size:-1], table[-1]
     if (far := np.flatnonzero(offsets > _FAR_FROM_ROAD)).size:
         longitude, latitude = points[far[0]]
+        name = f"{names[int(np.argmax(rows.ravel() == far[0]))]} at " if names else ""
         notice(
-            f"{len(far)} of the places lie over 1 km from any road, such as latitude {latitude}, "
+            f"{len(far)} of the places lie over 1 km from any road, such as {name}latitude {latitude}, "
             f"longitude {longitude}; check them, and that the server's map covers them"
         )
     _mend(points, durations, distances)
