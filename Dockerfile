@@ -1,11 +1,14 @@
-FROM python:3.12-slim AS build
+# scripts/check-image.sh gives another base.
+ARG BASE=python:3.12-slim
+
+FROM $BASE AS build
 RUN apt-get update && apt-get install --yes --no-install-recommends gcc libc6-dev
 WORKDIR /source
 COPY pyproject.toml setup.py MANIFEST.in README.md LICENSE ./
 COPY tourmarket tourmarket
 RUN python -m venv /opt/tourmarket && /opt/tourmarket/bin/pip install --no-cache-dir ".[http]"
 
-FROM python:3.12-slim
+FROM $BASE
 # A new named volume takes its owner from the folder that it is mounted on.
 RUN useradd --create-home --uid 10001 tourmarket \
     && install -d -o tourmarket -m 700 /state /keys /keys/master /keys/worker /keys/client \

@@ -1,10 +1,13 @@
 # A master and workers on one machine; docs/cluster.md shows how to attach other machines.
 #
-#   docker compose up --detach --scale worker=4
-#   docker compose run --rm client submit examples/uniform-100.vrp --time-limit 5
+#   docker compose up --build --detach --scale worker=4
+#   docker compose run --rm -T client submit examples/uniform-100.vrp --time-limit 5 > plan.sol
+#
+# Settings belong in .env, where every later command finds them too; see .env.example.
 
 x-tourmarket: &tourmarket
-  build: .
+  image: tourmarket:local
+  pull_policy: never
   init: true
 
 x-connected: &connected
@@ -15,6 +18,7 @@ services:
   # Makes the keys on the first start. Every other service sees only its own.
   keys:
     <<: *tourmarket
+    build: .  # the one image of all services
     command: [keys, /keys]
     volumes:
       - master-keys:/keys/master
@@ -26,7 +30,7 @@ services:
     command: [master, --bind, "tcp://0.0.0.0:5555", --state, /state]
     environment:
       TOURMARKET_KEYS: /keys
-      # Passed on if set. TOURMARKET_HTTP=0.0.0.0:8000 with a token turns on the HTTP API and the live page.
+      # Passed on if .env sets them.
       TOURMARKET_HTTP:
       TOURMARKET_HTTP_TOKEN:
       TOURMARKET_OSRM:
@@ -60,6 +64,7 @@ services:
         condition: service_healthy
     restart: unless-stopped
 
+  # It builds nothing and depends on nothing, so `run` prints only its output and never recreates the master.
   client:
     <<: *tourmarket
     command: [jobs]
@@ -68,9 +73,6 @@ services:
       - client-keys:/keys/client:ro
       - .:/data:ro
     profiles: [client]
-    depends_on:
-      master:
-        condition: service_healthy
 
 volumes:
   state:
