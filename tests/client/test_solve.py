@@ -11,7 +11,7 @@ import pytest
 import tourmarket
 from tests.support.cluster import alive, children_of, environment, is_whole, uniform, until
 from tourmarket import InputError, InputWarning, Problem, Vehicle, solve
-from tourmarket.client import embedded
+from tourmarket.master.scheduling import allowance
 from tourmarket.worker.searches import start
 
 
@@ -109,7 +109,7 @@ def test_a_search_that_keeps_failing_is_an_internal_error(monkeypatch):
 
 
 def test_a_plan_that_breaks_a_rule_never_leaves(monkeypatch):
-    monkeypatch.setattr(embedded, "routes_of", lambda instance, plan: {0: plan.nodes.tolist()})
+    monkeypatch.setattr(allowance, "routes_of", lambda instance, plan: {0: plan.nodes.tolist()})
     with pytest.raises(RuntimeError, match="breaks a rule"):
         solve(uniform(40), iterations=1, workers=1)
 

@@ -64,7 +64,7 @@ objective_option = click.option(
     "--objective", type=click.Choice(OBJECTIVES), help="fleet is fewest vehicles, then cost. Default: cost."
 )
 search_options = _together(
-    click.option("--time-limit", type=float, metavar="SECONDS", help="Default: it grows with the problem."),
+    click.option("--time-limit", type=float, metavar="SECONDS", help="Default: a set amount of search."),
     click.option(
         "--iterations", type=int, metavar="N", help="Equal seed and workers then give an equal plan."
     ),

@@ -7,7 +7,6 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import partial
 from typing import Unpack
 
 import numpy as np
@@ -16,12 +15,11 @@ import zmq
 from tourmarket.client.interrupts import held_interrupts
 from tourmarket.client.request import checked_plan, options_for, search_settings
 from tourmarket.client.search_options import SearchOptions, known, takes_search_options
-from tourmarket.kernel.plan.convert import routes_of
+from tourmarket.master.scheduling.allowance import is_counted_by_default, job_for
 from tourmarket.master.scheduling.job import Job
 from tourmarket.master.scheduling.loop import Loop
 from tourmarket.master.scheduling.progress import new_job
 from tourmarket.master.scheduling.scheduler import Scheduler
-from tourmarket.master.schemes import methods
 from tourmarket.model.errors import InputError, InputWarning
 from tourmarket.model.options import Options, default_time_limit
 from tourmarket.model.plan import Plan
@@ -68,7 +66,8 @@ def solve(
         raise InputError(f"workers must be a whole number from 1 to {MOST_PROCESSES}, not {workers!r}")
     stops = len(problem.stops)
     seconds = default_time_limit(stops) if chosen.time_limit is None else chosen.time_limit
-    alone = not stops or (chosen.iterations is None and seconds < _PROCESS_START_SECONDS)
+    brief = chosen.iterations is None and seconds < _PROCESS_START_SECONDS
+    alone = not stops or brief or is_counted_by_default(problem, chosen)
     with ChildProcesses(0 if alone else workers - 1) as children, held_interrupts() as interrupts:
         return search(problem, chosen, children, began, progress, interrupts)
 
@@ -98,16 +97,13 @@ def search(
         if children.folder:
             loop.bind(children.endpoint)
             document = _lay_out(problem, os.path.join(children.folder, token))
-        instance, scheme = methods.prepare(problem, options)
+        job = job_for(past, problem, options, document)
         resources.enter_context(_own_worker(context, token, problem))
         resources.callback(children.close)
-        job = Job(
-            past, scheme, partial(routes_of, instance), document, repeatable=options.iterations is not None
-        )
         job.token = token
         if options.time_limit is not None:
             job.deadline = began + options.time_limit - _evaluation_seconds(problem)
-        if job.repeatable:
+        if job.repeatable and job.fixed_share is None:
             job.fixed_share = children.size + 1
             job.quorum_until = min(time.monotonic() + _QUORUM_SECONDS, job.deadline)
         scheduler.add(job, time.monotonic())

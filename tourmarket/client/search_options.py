@@ -17,7 +17,7 @@ class SearchOptions(TypedDict, total=False):
     """Each may be left out, or be None.
 
     Args:
-        time_limit: Seconds. The default grows with the problem.
+        time_limit: Seconds. By default the search is of a set amount, which grows with the problem.
         iterations: Ends the search by count. Equal seed and workers then give an equal plan.
         seed: Of the search's random numbers; by default 0.
         method: "auto" (the default), "trading", "trading-tours", "tabu", "pool", "auction" or "exchange".

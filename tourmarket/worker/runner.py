@@ -66,10 +66,12 @@ class Runner:
 
     def _run(self) -> None:
         while (order := self._orders.get()) is not None:
-            began = time.perf_counter()
+            began, computed = time.perf_counter(), time.thread_time()
             try:
                 payload = self._load(order) if isinstance(order, wire.Load) else self._search(order)
-                self._post(wire.Result(order.task, time.perf_counter() - began, payload), ends=True)
+                seconds = time.perf_counter() - began
+                payload["processor_share"] = (time.thread_time() - computed) / max(seconds, 1e-9)
+                self._post(wire.Result(order.task, seconds, payload), ends=True)
             except Exception as error:  # the master decides what follows
                 import traceback
 

@@ -63,9 +63,9 @@ class Bench:
         self.scheduler.receive(peer, message, self.now)
         self.deliver()
 
-    def answer(self, peer, cost=5.0):
+    def answer(self, peer, cost=5.0, **more):
         task = self.tasks.pop(peer)
-        self.say(peer, wire.Result(task.task, 0.1, {"cost": cost}))
+        self.say(peer, wire.Result(task.task, 0.1, {"cost": cost, **more}))
         return task.job
 
     def kill(self, peer):
@@ -107,6 +107,38 @@ def test_the_clock_starts_with_the_first_worker(bench):
     bench.join("w")
     bench.wait(0.5)
     assert (job.state, job.clock(bench.now)) == ("running", 0.5)
+
+
+def test_the_clock_waits_while_no_worker_is_left(bench):
+    bench.join("w")
+    job = bench.add("a", limit=2)
+    bench.wait(0.5)
+    bench.answer("w")
+    bench.kill("w")
+    bench.wait(50)
+    assert (job.state, job.clock(bench.now), job.status(bench.now).message) == (
+        "running",
+        0.5,
+        "waiting for a worker",
+    )
+    bench.join("v")
+    bench.wait(1.4)
+    assert job.state == "running"
+    bench.wait(0.7)
+    assert job.state == "done"
+
+
+def test_a_default_limit_counts_only_the_share_of_a_core_that_the_job_gets(bench):
+    paced, limited = bench.add("paced", limit=100), bench.add("limited", limit=100)
+    paced.is_paced = True
+    bench.join("w")
+    for _ in range(30):
+        bench.wait(0.1)
+        bench.answer("w", processor_share=0.5)
+    before = paced.clock(bench.now), limited.clock(bench.now)
+    bench.wait(1)
+    assert paced.clock(bench.now) - before[0] == pytest.approx(0.25)
+    assert limited.clock(bench.now) - before[1] == pytest.approx(1)
 
 
 def test_at_the_limit_the_last_tasks_are_awaited_then_stopped_then_merged(bench):

@@ -42,7 +42,7 @@ def test_the_smallest_problems(method, stops):
 
 
 def test_the_auctions_fallback_saves_vehicles_that_the_papers_variant_keeps():
-    problems = [generated("uniform", 60, windows=True, seed=seed) for seed in range(6)]
+    problems = [generated("uniform", 100, windows=True, seed=seed, capacity=1000) for seed in range(4)]
     papers, ours = (
         [
             simulate(

@@ -15,12 +15,12 @@ _Bin = TypeVar("_Bin")
 def admitted(jobs: Iterable[Job], workers: int) -> list[Job]:
     """The running jobs, and the queued ones that may start. Much longer jobs never keep a job waiting."""
     chosen = [job for job in jobs if job.state == "running" or job.workers]
-    limits = sorted(job.limit for job in chosen)
+    limits = sorted(job.length for job in chosen)
     for job in jobs:
         waits = job.state == "queued" and not job.workers
-        if waits and bisect_right(limits, 2 * job.limit) < JOBS_PER_WORKER * workers:
+        if waits and bisect_right(limits, 2 * job.length) < JOBS_PER_WORKER * workers:
             chosen.append(job)
-            insort(limits, job.limit)
+            insort(limits, job.length)
     return chosen
 
 

@@ -13,7 +13,8 @@ from tourmarket.proto.codec import Bytes
 from tourmarket.proto.messages import WorkerStatus
 
 _LONG_TASK = 2.0  # seconds
-_BUSY_WINDOW = 10.0  # seconds
+_BUSY_WINDOW, _SPEED_WINDOW = 10.0, 0.05  # seconds
+_LEAST_SPEED = 0.02
 
 
 class Job(Progress):
@@ -29,6 +30,7 @@ class Job(Progress):
         super().__init__(past, scheme, routes_of)
         self.document, self.token = document, os.urandom(8).hex()
         self.repeatable = repeatable
+        self.is_paced = False  # its clock runs only as fast as its workers serve it
         # A scheme without state in its workers that has no work for one has none for the next.
         self.workers_are_alike = type(scheme).worker_left is Scheme.worker_left
         self.fixed_share: int | None = None  # what a repeatable job's scheme is told, whoever comes or goes
@@ -54,6 +56,14 @@ class Job(Progress):
         super().start(now)
         if self.repeatable and self.fixed_share is None:
             self.fixed_share = len(self.workers)
+        self.pace(now)
+
+    def pace(self, now: float) -> None:
+        """Due whenever the workers change. Without any, the clock waits."""
+        if self.state != "running":
+            return
+        shares = [worker.speed / len(worker.jobs) for worker in self.workers if self.is_paced]
+        self.run_clock(sum(shares) / len(shares) if shares else float(bool(self.workers)), now)
 
     def moment(self, now: float) -> Moment:
         return Moment(self.clock(now), self.limit, self.fixed_share or max(1, len(self.workers)))
@@ -78,12 +88,19 @@ class Worker:
     lease: Lease | None = None
     due: float = math.inf
     tasks: int = 0
+    speed: float = 1.0  # the share of a core that its last tasks got
     _busy: float = 0.0  # seconds, fading with age
     _busy_at: float = 0.0
 
     def count_busy(self, seconds: float, now: float) -> None:
         self._busy, self._busy_at = self._busy_with(seconds, now), now
         self.tasks += 1
+
+    def count_speed(self, share: object, seconds: float) -> None:
+        """The share is the worker's word. Longer tasks weigh more."""
+        if isinstance(share, float) and share >= 0:
+            weight = -math.expm1(-seconds / _SPEED_WINDOW)
+            self.speed += weight * (min(max(share, _LEAST_SPEED), 1.0) - self.speed)
 
     def keeps_a_job_waiting(self, now: float) -> bool:
         """Counted iterations may take any time. The task is worth giving up, and doing again later."""

@@ -54,6 +54,7 @@ class Progress(ABC):
     ) -> None:
         self.id, self.past, self.scheme = past.status.id, past, scheme
         self.limit = math.inf if past.status.time_limit is None else past.status.time_limit
+        self.length = self.limit  # what it is expected to take, also if it comes to be counted
         self.state, self.message = "queued", ""
         self.started: float | None = None
         self.deadline = math.inf  # shortens the limit by however late the job starts
@@ -61,7 +62,7 @@ class Progress(ABC):
         self.tasks = 0
         self.busy_seconds = self._offered_seconds = 0.0
         self._counted_at = 0.0
-        self._seconds = past.status.seconds
+        self._seconds, self._set_at, self._rate = past.status.seconds, 0.0, 0.0
         self._routes_of, self._routes, self.score = routes_of, past.routes, past.score
         self._improved = False
         self._history, self._improvements = list(past.history), past.status.improvements
@@ -81,15 +82,27 @@ class Progress(ABC):
         return self.state not in ("queued", "running")
 
     def clock(self, now: float) -> float:
-        return self._seconds if self.started is None or self.ended else now - self.started
+        return self._seconds + self._rate * (now - self._set_at)
+
+    def time_at(self, seconds: float) -> float:
+        """When the job's clock will show this, at its present rate."""
+        if seconds <= self._seconds:
+            return self._set_at
+        return self._set_at + (seconds - self._seconds) / self._rate if self._rate else math.inf
+
+    def run_clock(self, rate: float, now: float) -> None:
+        """From now on it gains so many seconds a second."""
+        if rate != self._rate:
+            self._seconds, self._set_at, self._rate = self.clock(now), now, rate
 
     def start(self, now: float) -> None:
-        self.state, self.started, self._counted_at = "running", now - self._seconds, now
+        self.state, self.started, self._counted_at = "running", now, now
+        self.run_clock(1.0, now)
         self.limit = max(min(self.limit, self.deadline - now), _SHORTEST_LIMIT)
 
     def end(self, state: str, now: float) -> None:
         self.count_workers(now)
-        self._seconds = self.clock(now)
+        self.run_clock(0.0, now)
         self.state = state
 
     def count_workers(self, now: float) -> None:

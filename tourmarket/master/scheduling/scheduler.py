@@ -139,6 +139,9 @@ class Scheduler:
             except Exception as error:  # whatever an answer sets off must not reach other jobs
                 self._dismiss(worker, f"its result is invalid: {error!r}", blame=self._own_workers)
                 return
+            worker.count_speed(result.payload.get("processor_share"), seconds)
+            if job.is_paced:
+                self._pace(job)
             job.tasks += 1
             job.busy_seconds += seconds
             job.note_best(now)
@@ -231,6 +234,14 @@ class Scheduler:
                 if worker.lease is None:
                     job.idle[worker] = None
                 self._stirred[job] = None
+        for job in self.jobs.values():
+            self._pace(job)
+
+    def _pace(self, job: Job) -> None:
+        due = job.time_at(job.limit)
+        job.pace(self._now)
+        if job.time_at(job.limit) != due:
+            self._stirred[job] = None
 
     def _unassign(self, worker: Worker, job: Job) -> None:
         worker.jobs.pop(job, None)
@@ -296,7 +307,7 @@ class Scheduler:
         now, scheme = self._now, job.scheme
         job.note_best(now)
         if job.started is not None and not job.ending:
-            deadline = job.started + job.limit
+            deadline = job.time_at(job.limit)
             if scheme.done:
                 self._wind_up(job, "done", now, now + self._grace)
             elif now >= deadline and job.score is not None:
@@ -304,7 +315,7 @@ class Scheduler:
             else:
                 self._wake(deadline)
                 if scheme.wake_at is not None and job.idle:
-                    self._wake(job.started + scheme.wake_at + 1e-6)
+                    self._wake(job.time_at(scheme.wake_at) + 1e-6)
         if not job.ending:
             return
         if not job.searching or now >= job.end_at:

@@ -11,10 +11,15 @@ from tourmarket.model.options import Options, parameters_from
 from tourmarket.model.problem import Problem
 
 
-def prepare(problem: Problem, options: Options) -> tuple[Instance, Scheme]:
+def scheme_for(instance: Instance, options: Options) -> Scheme:
     """Each method is a module in `schemes` with a dataclass `Parameters` and a function `build`."""
     method = import_module(f"tourmarket.master.schemes.{options.method.replace('-', '_')}")
     parameters = parameters_from(method.Parameters, options.parameters, options.method)
-    instance = compile_problem(problem, options.objective)
     refuse_unsupported(options.method, instance.rules)
-    return instance, method.build(instance, options, parameters, tourplan_of(instance, options.initial))
+    scheme: Scheme = method.build(instance, options, parameters, tourplan_of(instance, options.initial))
+    return scheme
+
+
+def prepare(problem: Problem, options: Options) -> tuple[Instance, Scheme]:
+    instance = compile_problem(problem, options.objective)
+    return instance, scheme_for(instance, options)

@@ -15,6 +15,7 @@ from tourmarket.model.options import Options, within
 
 _FEWEST_TOURS, _FEWEST_STOPS = 6, 60  # in a region
 _SECONDS_PER_STOP = 4e-5  # a shorter task is mostly spent on loading and checking its region
+_FEWEST_ROUNDS = 4000  # likewise, where they are counted
 _SHORT_TOUR = 9  # stops; passing overload only pays in tours that are hard to pack
 _LONG_TOUR = 60  # beyond this, strings grow with the tours
 
@@ -52,6 +53,9 @@ class Annealing(Regions):
     def round_seconds(self, span: float, workers: int) -> float:
         loading = self.instance.problem.size * _SECONDS_PER_STOP / workers
         return max(min(max(span / self.parameters.rounds, 0.03), span / 3, 0.5), loading)
+
+    def round_iterations(self, count: int) -> int:
+        return max(super().round_iterations(count), min(count, _FEWEST_ROUNDS))
 
     def settings(self, region: Tourplan, turn: Turn) -> Payload:
         hot, cold = self._hot, self.parameters.cold

@@ -15,6 +15,7 @@ from tourmarket.model.arrays import Floats
 from tourmarket.model.options import Options
 
 _STEP = 0.01  # of the search, for one task
+_FEWEST_ROUNDS = 500  # in a counted task, as far as patience allows; a shorter one is mostly messages
 _MOST_FOR_STOPS, _PATIENCE_FOR_STOPS = 0.4, 0.15
 _MOST_FOR_VEHICLES, _PATIENCE_FOR_VEHICLES, _PATIENCE_IF_CLOSE = 0.7, 0.12, 0.5
 _DEAR_VEHICLES = 1 / 3  # where fixed costs are this share of all, annealing alone keeps too many vehicles
@@ -44,6 +45,7 @@ class Squeezing(Scheme):
         self._attempts: list[_Attempt] = []
         self._waiting: list[_Attempt] = []  # with counted iterations: those that this round has yet to send
         self._rounds = 0
+        self._step = min(max(_STEP, _FEWEST_ROUNDS / (options.iterations or math.inf)), _PATIENCE_FOR_STOPS)
         self._last_gain = 0.0
         self._closest = math.inf  # the fewest absent items with one tour less than the lead
         self.offer(start.plan, start.score)
@@ -51,7 +53,7 @@ class Squeezing(Scheme):
 
     def progress(self, moment: Moment) -> float:
         if self._options.iterations is not None:
-            return self._rounds * _STEP
+            return self._rounds * self._step
         return (moment.now - self._began) / (moment.limit - self._began) if moment.now < moment.limit else 1
 
     def next_work(self, worker: Hashable, moment: Moment) -> Work | None:
@@ -72,7 +74,7 @@ class Squeezing(Scheme):
             "goal": self._goal,
             "fewest": self._fewest(),
             "seconds": seconds,
-            "iterations": None if count is None else math.ceil(count * _STEP / len(self._attempts)),
+            "iterations": None if count is None else math.ceil(count * self._step / len(self._attempts)),
             "seed": int(attempt.chance.integers(2**63)),
             "settings": self._parameters.for_kernel(),
         }
