@@ -11,8 +11,9 @@ import pytest
 from benchmarks.harness.days import DAY, HOUR, day_with
 from tests.support.cases import Case, insertions
 from tests.support.random_problems import random_problem
-from tourmarket import Break
+from tourmarket import Break, Problem, Vehicle
 from tourmarket.kernel.compile.catalogue import catalogue_of
+from tourmarket.kernel.compile.compiler import compile_problem
 from tourmarket.kernel.compile.items import Shape
 from tourmarket.kernel.plan.probe import Probe
 from tourmarket.kernel.rules.table import Rule
@@ -135,3 +136,15 @@ def test_the_same_holds_in_long_tours():
         sources.add(catalogue_of(case.instance).source)
     assert sources == {"plane", "sphere", "table"}
     assert min(bought[rule] for rule in (Rule.MANY_BREAKS, Rule.RELOADS, Rule.RELEASE, "PAIR")) > 5
+
+
+@pytest.mark.parametrize("lanes", [4, 8, 16])
+def test_arcs_of_any_length_are_priced_on_the_sphere(lanes):
+    chance = np.random.default_rng(0)
+    points = np.column_stack((chance.uniform(-180, 180, 40), chance.uniform(-85, 85, 40)))
+    instance = compile_problem(Problem(coordinates=points, metric="great-circle", vehicles=Vehicle(end=None)))
+    probe = StripProbe(instance, 0, [], SETTINGS, lanes)
+    assert catalogue_of(instance).source == "sphere"
+    for stop in range(1, 40):
+        price = Probe(instance, 0, probe.stops).buy(stop)
+        assert probe.buy(stop) == pytest.approx(price, abs=50)  # metres, of legs of thousands of kilometres

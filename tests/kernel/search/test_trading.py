@@ -26,42 +26,42 @@ def value(instance, plan, penalty):
 @pytest.mark.parametrize("exact", [False, True])
 @pytest.mark.parametrize("feature", FEATURES)
 def test_theorem_4_2_holds_after_every_update(feature, exact):
-    instance, start, market = open_market(feature, exact=exact, reduction=0, penalty_period=5)
+    instance, start, search = open_market(feature, exact=exact, reduction=0, penalty_period=5)
     weights, checked = instance.tables.items.weight, 0
     for _ in range(600):
-        before, penalty = market.plan(), market.penalty
-        gain = market.step()
-        after = market.plan()
+        before, penalty = search.plan(), search.penalty
+        gain = search.step()
+        after = search.plan()
         check_same_stock(instance, start, after)
         lowered = value(instance, before, penalty) - value(instance, after, penalty)
         served = weights[before.absent].sum() - weights[after.absent].sum()
-        assert lowered + served * market.absent_price == pytest.approx(
+        assert lowered + served * search.absent_price == pytest.approx(
             max(gain, 0) if math.isinf(gain) else gain, abs=1e-5
         )
         checked += math.isfinite(gain)
-        market.advance(0)
+        search.advance(0)
     assert checked > 20
-    assert appraise(instance, market.best()).beats(appraise(instance, start))
+    assert appraise(instance, search.best()).beats(appraise(instance, start))
 
 
 def test_the_penalty_halves_while_plans_are_feasible_and_doubles_while_they_are_not():
-    instance, _, market = open_market("windows", penalty_period=5)
+    instance, _, search = open_market("windows", penalty_period=5)
     factors = set()
     for _ in range(1000):
-        market.step()
-        penalty, feasible = market.penalty, tour_costs(instance, market.plan()).sum() < math.inf
-        market.advance(0)
-        factors.add((feasible, market.penalty / penalty))
+        search.step()
+        penalty, feasible = search.penalty, tour_costs(instance, search.plan()).sum() < math.inf
+        search.advance(0)
+        factors.add((feasible, search.penalty / penalty))
     assert factors == {(True, 1), (True, 0.5), (False, 1), (False, 2)}
 
 
 @pytest.mark.parametrize("progress", [0, 0.75, 1])
 def test_the_bound_on_deterioration_rises_to_zero(progress):
-    instance, start, market = open_market("capacity", deterioration=0.04)
+    instance, start, search = open_market("capacity", deterioration=0.04)
     gains = []
     for _ in range(1000):
-        market.advance(progress)
-        gains.append(market.step())
+        search.advance(progress)
+        gains.append(search.step())
     bound = -0.04 * (1 - progress) * appraise(instance, start).cost
     lowest = min(filter(math.isfinite, gains))
     assert lowest > bound
@@ -70,22 +70,22 @@ def test_the_bound_on_deterioration_rises_to_zero(progress):
 
 @pytest.mark.parametrize(("tabu_length", "cycles"), [(0, True), (10, False)])
 def test_the_tabu_list_prevents_short_cycles(tabu_length, cycles):
-    _, _, market = open_market("too few vehicles", tabu_length=tabu_length, reduction=0, deterioration=0.2)
+    _, _, search = open_market("too few vehicles", tabu_length=tabu_length, reduction=0, deterioration=0.2)
     seen = []
     for _ in range(1500):
-        market.step()
-        seen.append([set(stops.tolist()) for _, stops in market.plan().tours()])
+        search.step()
+        seen.append([set(stops.tolist()) for _, stops in search.plan().tours()])
     moves = [after for before, after in pairwise(seen) if before != after]
     assert len(moves) > 10
     assert any(plan in moves[i + 1 : i + 11] for i, plan in enumerate(moves)) == cycles
 
 
 def test_a_search_without_progress_restarts_from_the_best_plan():
-    instance, _, market = open_market("capacity", patience=30, deterioration=0.2)
+    instance, _, search = open_market("capacity", patience=30, deterioration=0.2)
     for _ in range(1000):
-        restarts = market.restarts
-        market.step()
-        market.advance(0)
-        if market.restarts > restarts:
-            assert appraise(instance, market.plan()) == appraise(instance, market.best())
-    assert market.restarts > 3
+        restarts = search.restarts
+        search.step()
+        search.advance(0)
+        if search.restarts > restarts:
+            assert appraise(instance, search.plan()) == appraise(instance, search.best())
+    assert search.restarts > 3
