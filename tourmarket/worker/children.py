@@ -12,20 +12,17 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from tourmarket.worker.quota import cpu_quota
+
 MOST_PROCESSES = 1024
 EXIT_REJECTED = 3  # the master will not have this worker, so a restart would not help
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def usable_cores() -> int:
-    """The cores that this process may use, by its affinity and by its container's quota."""
+    """The cores that this process may use, by its affinity and by its CPU quota."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    try:
-        with open("/sys/fs/cgroup/cpu.max") as file:
-            quota, period = file.read().split()
-        return max(1, min(cores, math.ceil(int(quota) / int(period))))
-    except (OSError, ValueError):
-        return cores
+    return math.ceil(min(cores, cpu_quota()))
 
 
 def private_folder() -> str:
