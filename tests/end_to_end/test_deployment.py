@@ -3,6 +3,7 @@
 import getpass
 import json
 import os
+import re
 import shlex
 import shutil
 import socket
@@ -19,10 +20,35 @@ from tourmarket.client.launch import read_hosts
 from tourmarket.proto import keys
 
 
-def test_the_compose_file_is_valid():
+def composed(folder, settings):
+    """The services as Compose sees them, with `settings` in .env and no variables."""
+    yaml = pytest.importorskip("yaml")
     if not shutil.which("docker-compose"):
         pytest.skip("needs docker-compose")
-    subprocess.run(["docker-compose", "config", "--quiet"], cwd=ROOT, check=True)
+    shutil.copy(ROOT / "docker-compose.yml", folder)
+    (folder / ".env").write_text(settings)
+    command = ["docker-compose", "--profile", "client", "config"]
+    variables = {key: value for key, value in os.environ.items() if not key.startswith("TOURMARKET_")}
+    return yaml.safe_load(subprocess.check_output(command, cwd=folder, env=variables))["services"]
+
+
+def test_compose_has_one_image_and_a_client_that_builds_and_recreates_nothing(tmp_path):
+    services = composed(tmp_path, (ROOT / ".env.example").read_text())
+    assert len({service["image"] for service in services.values()}) == 1
+    assert [name for name, service in services.items() if "build" in service] == ["keys"]
+    assert "depends_on" not in services["client"]
+    assert "127.0.0.1" in str(services["master"]["ports"]) and "0.0.0.0" not in str(
+        services["master"]["ports"]
+    )
+
+
+def test_each_setting_of_the_env_example_reaches_the_master(tmp_path):
+    example = (ROOT / ".env.example").read_text().replace("TOKEN=", "TOKEN=for-this-test")
+    settings = dict(re.findall(r"^#(\w+)=(.*)$", example, re.MULTILINE))
+    master = composed(tmp_path, re.sub(r"(?m)^#(?=\w)", "", example))["master"]
+    published = settings.pop("TOURMARKET_PUBLISH")
+    assert [published in str(port) for port in master["ports"]] == [True, True]
+    assert master["environment"] == settings | {"TOURMARKET_KEYS": "/keys"}
 
 
 def test_the_services_own_commands_work_together(cluster):
@@ -111,7 +137,9 @@ def test_launch_starts_and_stops_workers_through_ssh(cluster, ssh):
     assert lacking.returncode == 3 and "--remote-command" in lacking.stderr
 
 
-def test_launch_runs_workers_on_a_dask_cluster(cluster, monkeypatch):
+@pytest.fixture
+def dask(monkeypatch):
+    """The scheduler's address, for a cluster of one nanny with two threads."""
     distributed = pytest.importorskip("distributed")
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     settings = {
@@ -120,8 +148,36 @@ def test_launch_runs_workers_on_a_dask_cluster(cluster, monkeypatch):
         "host": "127.0.0.1",
         "dashboard_address": "127.0.0.1:0",
     }
-    with distributed.LocalCluster(**settings) as dask:
-        launch_and_stop(cluster, "--dask", dask.scheduler_address, workers=2)
+    with distributed.LocalCluster(**settings) as running:
+        yield running.scheduler_address
+
+
+def test_launch_runs_workers_on_a_dask_cluster(cluster, dask):
+    launch_and_stop(cluster, "--dask", dask, workers=2)
+
+
+def test_a_launch_on_dask_replaces_one_that_was_killed_or_still_runs(cluster, dask):
+    cluster.start_master()
+    client, seen = cluster.client(), set()
+
+    def names():
+        return {worker.name for worker in client.workers()}
+
+    def launch():
+        launcher = cluster.start("launch", "--connect", cluster.endpoint, "--dask", dask, "--processes", 1)
+        (new,) = until(lambda: names() - seen)
+        seen.add(new)
+        until(lambda: names() == {new}, seconds=20)
+        return launcher, new
+
+    launch()[0].kill()
+    replaced, _ = launch()
+    last, worker = launch()
+    assert replaced.wait(60) == 0 and "taken over" in cluster.log("launch")
+    assert is_whole(client.submit(uniform(30), iterations=10).result()) and names() == {worker}
+    last.terminate()
+    assert last.wait(60) == 0, cluster.log("launch")
+    until(lambda: not names())
 
 
 @pytest.mark.parametrize("text", ["", "-v", "host many", "host 0"])
