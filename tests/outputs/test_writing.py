@@ -140,6 +140,36 @@ def test_geojson_has_longitude_first_and_follows_shapes(plan):
     assert shaped["geometry"]["coordinates"] == [[1, 2], [3, 4]]
 
 
+@pytest.mark.parametrize(
+    ("line", "pieces"),
+    [
+        ([[179, 0], [-177, 4]], [[[179, 0], [180, 1]], [[-180, 1], [-177, 4]]]),
+        ([[179, 0], [183, 4]], [[[179, 0], [180, 1]], [[-180, 1], [-177, 4]]]),
+        (
+            [[-179, 0], [179, 2], [-179, 4]],
+            [[[-179, 0], [-180, 1]], [[180, 1], [179, 2], [180, 3]], [[-180, 3], [-179, 4]]],
+        ),
+        ([[179, 0], [180, 1], [-179, 2]], [[[179, 0], [180, 1]], [[-180, 1], [-179, 2]]]),
+        ([[179, 0], [-180, 1], [178, 2]], [[[179, 0], [180, 1], [178, 2]]]),
+        ([[180, 0], [-179, 1]], [[[-180, 0], [-179, 1]]]),
+        ([[180, 0], [-180, 1]], [[[180, 0], [180, 1]]]),
+        ([[-80, 0], [80, 1]], [[[-80, 0], [80, 1]]]),
+    ],
+)
+def test_geojson_is_cut_at_the_antimeridian(line, pieces):
+    def geometries(metric, shapes=None):
+        problem = Problem(coordinates=line, metric=metric, vehicles=Vehicle(end=None))
+        features = json.loads(render(Plan(problem, [problem.stops]), ".geojson", shapes))["features"]
+        return [feature["geometry"] for feature in features]
+
+    kind, coordinates = ("MultiLineString", pieces) if len(pieces) > 1 else ("LineString", pieces[0])
+    for shapes in (None, {0: line}):
+        route, *points = geometries("great-circle", shapes)
+        assert route == {"type": kind, "coordinates": coordinates}
+        assert all(abs(point["coordinates"][0]) <= 180 for point in points)
+    assert geometries("euclidean")[0] == {"type": "LineString", "coordinates": line}
+
+
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_empty_plans_breaks_and_open_routes_are_written(suffix, tmp_path):
     problem = read(EXAMPLES / "request.json")

@@ -8,6 +8,7 @@ from typing import Any
 
 from tourmarket.model.errors import notice
 from tourmarket.model.plan import Plan
+from tourmarket.outputs import antimeridian
 from tourmarket.outputs.stoplist import Clock, Row, StopList
 
 
@@ -16,8 +17,19 @@ def render(plan: Plan, shapes: Mapping[int, Sequence[tuple[float, float]]]) -> s
     if not stops.geographic:
         notice("the GeoJSON holds the problem's x and y, which maps will take for longitude and latitude")
 
-    def point(row: Row) -> list[float] | None:
-        return [row[axis] for axis in stops.axes] if stops.axes[0] in row else None
+    def point(row: Row) -> Sequence[float] | None:
+        if stops.axes[0] not in row:
+            return None
+        position = [row[axis] for axis in stops.axes]
+        return antimeridian.wrapped(position) if stops.geographic else position
+
+    def way(line: Sequence[Any], row: Row) -> dict[str, Any]:
+        if len(line) < 2:
+            return _feature("LineString", None, row)
+        pieces = antimeridian.cut(line) if stops.geographic else [list(line)]
+        if len(pieces) > 1:
+            return _feature("MultiLineString", pieces, row)
+        return _feature("LineString", pieces[0], row)
 
     def marker(row: Row) -> dict[str, Any]:
         return _feature(
@@ -28,9 +40,7 @@ def render(plan: Plan, shapes: Mapping[int, Sequence[tuple[float, float]]]) -> s
     for route, rows in zip(plan.routes, stops.routes, strict=True):
         line: Sequence[Any] = shapes.get(route.vehicle, ())
         line = line or [place for row in rows if (place := point(row))]
-        lines.append(
-            _feature("LineString", line if len(line) > 1 else None, {"Type": "route", **stops.summary(route)})
-        )
+        lines.append(way(line, {"Type": "route", **stops.summary(route)}))
         for step, row in zip(route.steps, rows, strict=True):
             if step.kind == "stop":
                 markers.append(marker(row))
