@@ -1,4 +1,5 @@
 import os
+import warnings
 
 import numpy as np
 import pytest
@@ -61,11 +62,53 @@ def test_negative_cells_become_straight_lines(osrm):
     assert profile.distances[0, 1] == pytest.approx(1945, abs=1) and profile.durations[0, 1] > 0
 
 
-def test_places_far_from_roads_are_warned_of_even_from_the_cache(osrm):
-    osrm.offset = 50_000
+def test_places_far_from_roads_are_served_and_warned_of_even_from_the_cache(osrm):
+    osrm.offsets = {KIOSK: 1500}
     for _ in range(2):
-        with pytest.warns(InputWarning, match="3 of the places lie over 1 km"):
-            roads(osrm.url)(POINTS, "car")
+        with pytest.warns(InputWarning, match=r"(?s)1 of the places lie over 1 km.*Kiosk. in row 4.*1\.5 km"):
+            assert Plan(read_text(ORDERS, osrm=osrm.url), [[1], [2]]).feasible
+    assert len(osrm.requests) == 1
+
+
+@pytest.mark.parametrize("limit", [100, 1])
+@pytest.mark.parametrize(("place", "name", "left"), [(KIOSK, "Kiosk", [2]), (DEPOT, "Depot", [1, 2])])
+def test_places_outside_the_map_have_no_roads_even_from_the_cache(osrm, limit, place, name, left):
+    osrm.limit, osrm.offsets = limit, {place: 50_000}
+    for _ in range(2):
+        with pytest.warns(InputWarning, match=rf"(?s)1 of the 3 places lie outside.*{name}.*50\.0 km"):
+            unassigned = Plan(read_text(ORDERS, osrm=osrm.url), []).unassigned
+        assert [entry.stop for entry in unassigned if entry.reason == "unreachable"] == left
+
+
+@pytest.mark.parametrize("limit", [100, 2, 1])
+@pytest.mark.parametrize(("place", "name"), [(DEPOT, "Depot"), (CAFE, "Café Süd"), (KIOSK, "Kiosk")])
+def test_no_segment_names_the_stop_in_whatever_block(osrm, limit, place, name):
+    osrm.limit, osrm.unmatched = limit, place
+    with pytest.raises(InputError, match=f"no road near .{name}. in row . at latitude {place[1]}"):
+        read_text(ORDERS, osrm=osrm.url)
+
+
+@pytest.mark.parametrize(
+    ("urls", "profiles", "warning"),
+    [
+        ("{0}", ["car", "default"], None),
+        ("bike={0}", ["bike"], None),
+        ("{0}", ["bike"], "--osrm bike=URL"),
+        ("{0}", ["bike", "car"], "--osrm bike=URL"),
+        ("car={0},bike={0}", ["car", "bike"], "share an OSRM server"),
+    ],
+)
+def test_a_profile_that_its_server_may_not_know_is_warned_of_once(osrm, urls, profiles, warning):
+    fetch = roads(urls.format(osrm.url))
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        for profile in profiles:
+            fetch(POINTS, profile)
+    assert [warning in str(entry.message) for entry in caught] == [True] * bool(warning)
+
+
+def test_longitudes_past_180_are_asked_for_as_western(osrm):
+    roads(osrm.url)(np.array([(190.5, 1), (179, 1)]), "car")
+    assert "/179.000000,1.000000;-169.500000,1.000000?" in osrm.requests[0]
 
 
 def test_passing_failures_are_retried(osrm):
@@ -81,7 +124,8 @@ def test_passing_failures_are_retried(osrm):
         ([(302, {})], UnreachableError, "HTTP 302"),
         ([(200, "<html>")], UnreachableError, "not as OSRM would"),
         ([(200, {"code": "Ok", "durations": [[0]], "distances": [[0]]})], UnreachableError, "wrong shape"),
-        ([(400, {"code": "NoSegment", "message": "coordinate 1"})], InputError, "NoSegment: coordinate 1"),
+        ([(400, {"code": "NoSegment", "message": "coordinate 1"})], InputError, "near latitude 52.25,"),
+        ([(400, {"code": "NoSegment", "message": "coordinate 7"})], InputError, "NoSegment: coordinate 7"),
     ],
 )
 def test_lasting_failures_are_named(osrm, tmp_path, answers, error, message):
@@ -118,6 +162,9 @@ def test_shapes_follow_the_roads_in_pieces_and_failures_spare_the_plan(osrm):
     assert whole[0] == [DEPOT, (CAFE[0], DEPOT[1]), CAFE, (DEPOT[0], CAFE[1]), DEPOT]
     osrm.limit, osrm.island = 2, CAFE
     with pytest.warns(InputWarning, match="straight lines"):
+        assert route_shapes(plan, osrm.url) == {1: whole[1]}
+    osrm.island, osrm.offsets = None, {CAFE: 50_000}
+    with pytest.warns(InputWarning, match="leaves the OSRM server's map"):
         assert route_shapes(plan, osrm.url) == {1: whole[1]}
     osrm.scripted = [(503, {})] * 4
     with pytest.warns(InputWarning, match="cannot be reached"):

@@ -41,11 +41,17 @@ class Handler(BaseHTTPRequestHandler):
         )
         if len(sources) * len(targets) > server.limit**2:
             return {"code": "TooBig", "message": "Too many table coordinates"}
-        answer = {"code": "Ok", "sources": [{"location": a, "distance": server.offset} for a in sources]}
+        if server.unmatched in points:
+            message = f"Could not find a matching segment for coordinate {points.index(server.unmatched)}"
+            return {"code": "NoSegment", "message": message}
+        answer = {"code": "Ok", "sources": self.waypoints(sources), "destinations": self.waypoints(targets)}
         for name in query.get("annotations", "duration").split(","):
             scale = 1 if name == "distance" else 0.1
             answer[f"{name}s"] = [[self.cell(a, b, scale) for b in targets] for a in sources]
         return answer
+
+    def waypoints(self, points):
+        return [{"location": point, "distance": self.server.offsets.get(point, 3.0)} for point in points]
 
     def cell(self, a, b, scale):
         if a != b and self.server.island in (a, b):
@@ -59,7 +65,7 @@ class Handler(BaseHTTPRequestHandler):
             return {"code": "NoRoute"}
         line = [points[0], *(point for a, b in pairwise(points) for point in ((b[0], a[1]), b))]
         shape = {"type": "LineString", "coordinates": line} if query.get("geometries") == "geojson" else "??"
-        return {"code": "Ok", "routes": [{"geometry": shape}]}
+        return {"code": "Ok", "routes": [{"geometry": shape}], "waypoints": self.waypoints(points)}
 
     def log_message(self, *_):
         pass
@@ -68,12 +74,13 @@ class Handler(BaseHTTPRequestHandler):
 class Osrm(ThreadingHTTPServer):
     """`scripted` holds answers to give first, as status and body; a status of None hangs up."""
 
-    limit, offset, island, faulty = 100, 3.0, None, None
+    limit, island, unmatched, faulty = 100, None, None, None
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), Handler)
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.requests, self.scripted = [], []
+        self.offsets = {}  # metres from a road, by point
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
 
     def stop(self):

@@ -50,7 +50,7 @@ def parse(content: str | bytes, source: str, settings: Settings) -> Problem:
     )
     vehicles = [_vehicle(row, places, metres, _MORNING if timeless else 0.0) for row in rows]
     if geographic and settings.osrm:
-        fields.update(_road_travel(fields["coordinates"], settings))
+        fields.update(_road_travel(fields["coordinates"], _place_names(places), settings))
     else:
         settings.refuse(("osrm",), f"{orders.source}, which has no latitude and longitude")
         fields["speed"] = _speed(settings.speed, geographic, times.by_clock, metres)
@@ -95,12 +95,23 @@ def _speed(given: float | None, geographic: bool, by_clock: bool, metres: float)
     return speed / 3.6 / metres
 
 
-def _road_travel(coordinates: Any, settings: Settings) -> dict[str, Any]:
+def _place_names(places: Places) -> list[str]:
+    """For each node, what finds it in the sheet."""
+    rows = [
+        f"{quoted(name or identity)} in row {row[0]}" if name or identity else f"row {row[0]}"
+        for name, identity, row in zip(places.names, places.ids, places.table.rows, strict=True)
+    ]
+    return ["the depot"] * len(places.added) + rows
+
+
+def _road_travel(coordinates: Any, names: list[str], settings: Settings) -> dict[str, Any]:
     from tourmarket.roads.osrm import roads
 
     settings.refuse(("speed",), "road times from --osrm")
-    points, locations = np.unique(coordinates, axis=0, return_inverse=True)
+    points, first, locations = np.unique(coordinates, axis=0, return_index=True, return_inverse=True)
     return {
-        "profiles": {"default": roads(str(settings.osrm))(points, "default")},
+        "profiles": {
+            "default": roads(str(settings.osrm))(points, "default", [names[node] for node in first])
+        },
         "locations": locations.ravel(),
     }

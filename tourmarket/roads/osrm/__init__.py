@@ -10,6 +10,7 @@ from tourmarket.model.errors import InputError, UnreachableError, notice
 from tourmarket.model.plan import Plan
 from tourmarket.model.travel import Profile
 from tourmarket.roads.osrm.server import Server, TooBigError
+from tourmarket.roads.osrm.snapping import OFF_THE_MAP
 from tourmarket.roads.osrm.table import road_profile
 
 _WAYPOINTS = 200  # in a request; osrm-routed allows 500 by default
@@ -28,7 +29,13 @@ def roads(url: str) -> Roads:
 
     def fetch(points: Floats, profile: str, names: Sequence[str] | None = None) -> Profile:
         server = Server(url, profile)
-        if (other := served.setdefault(server.url, server.profile)) != server.profile:
+        other = served.setdefault(server.url, server.profile)
+        if server.profile != "car" and not server.is_for_profile:
+            notice(
+                f"the profile {server.profile} uses an OSRM server that is given for no profile; "
+                f"a server knows one, usually car. --osrm {server.profile}=URL names the right one"
+            )
+        elif other != server.profile and server.is_for_profile:
             notice(
                 f"the profiles {other} and {server.profile} share an OSRM server, which usually knows one; "
                 f"--osrm {other}=URL,{server.profile}=URL names one for each"
@@ -44,6 +51,7 @@ def route_shapes(plan: Plan, url: str) -> dict[int, list[tuple[float, float]]]:
     shapes: dict[int, list[tuple[float, float]]] = {}
     if problem.coordinates is None or problem.metric != "great-circle":
         return shapes
+    faults: dict[str, None] = {}
     for route in plan.routes:
         vehicle = problem.vehicle(route.vehicle)
         points = problem.coordinates[
@@ -54,9 +62,11 @@ def route_shapes(plan: Plan, url: str) -> dict[int, list[tuple[float, float]]]:
         try:
             shapes[route.vehicle] = _shape(Server(url, vehicle.profile), points)
         except (InputError, UnreachableError) as error:
-            notice(f"some routes are drawn in straight lines: {error}")
+            faults[str(error)] = None
             if isinstance(error, UnreachableError):
                 break
+    for fault in faults:
+        notice(f"some routes are drawn in straight lines: {fault}")
     return shapes
 
 
@@ -75,6 +85,10 @@ def _line(server: Server, answer: Any) -> list[tuple[float, float]]:
     if answer is None:
         raise InputError("OSRM finds no road along one of them")
     try:
-        return [(float(east), float(north)) for east, north in answer["routes"][0]["geometry"]["coordinates"]]
-    except (LookupError, TypeError, ValueError):
+        strays = any(waypoint.get("distance", 0) > OFF_THE_MAP for waypoint in answer.get("waypoints", ()))
+        line = [(float(east), float(north)) for east, north in answer["routes"][0]["geometry"]["coordinates"]]
+    except (LookupError, TypeError, ValueError, AttributeError):
         raise server.malformed() from None
+    if strays:
+        raise InputError("one of them leaves the OSRM server's map")
+    return line

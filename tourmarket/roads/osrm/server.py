@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import math
 import re
 import time
 import urllib.error
@@ -21,6 +22,14 @@ class TooBigError(UnreachableError):
     """The request is beyond the server's limit."""
 
 
+class NoSegmentError(InputError):
+    """The server finds no road near one of the points of a request."""
+
+    def __init__(self, message: str, point: int) -> None:
+        super().__init__(message)
+        self.point = point
+
+
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
     """Coordinates go to the host that the user named, and to no other."""
 
@@ -37,6 +46,7 @@ class Server:
         if (named and profile not in named) or not re.fullmatch(r"[\w-]+", profile, re.ASCII):
             raise InputError(f"--osrm names no server for the profile {profile!r}")
         self.url, self.profile = named.get(profile, urls).strip().rstrip("/"), profile
+        self.is_for_profile = bool(named)
         try:
             parts = urlsplit(self.url)
             usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
@@ -51,7 +61,8 @@ class Server:
 
     def ask(self, service: str, points: Any, query: str) -> dict[str, Any] | None:
         """None where the server finds no way between the points."""
-        places = ";".join(f"{longitude:.6f},{latitude:.6f}" for longitude, latitude in points)
+        # Requests may count longitudes up to 360, which OSRM refuses.
+        places = ";".join(f"{math.remainder(east, 360):.6f},{north:.6f}" for east, north in points)
         status, answer = self._get(
             f"{self.url}/{service}/v1/{self.profile}/{places}?{query}&generate_hints=false"
         )
@@ -64,6 +75,9 @@ class Server:
         message = f"the OSRM server at {self.url} answers {said}"
         if code == "TooBig" or status in (413, 414, 431):
             raise TooBigError(message)
+        which = re.search(r"coordinate (\d+)", said)
+        if code == "NoSegment" and which and int(which[1]) < len(points):
+            raise NoSegmentError(message, int(which[1]))
         raise (InputError if code == "NoSegment" else UnreachableError)(message)
 
     def malformed(self) -> UnreachableError:

@@ -1,6 +1,6 @@
 """Road times and distances between all points, fetched in blocks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -8,11 +8,11 @@ from tourmarket.model.arrays import Floats
 from tourmarket.model.errors import InputError, notice
 from tourmarket.model.travel import Profile, measure
 from tourmarket.roads.osrm import cache
-from tourmarket.roads.osrm.server import Server, TooBigError
+from tourmarket.roads.osrm.server import NoSegmentError, Server, TooBigError
+from tourmarket.roads.osrm.snapping import off_the_map
 
 BLOCK = 100  # sources, and destinations, in a request: the default of osrm-routed's --max-table-size
 MOST_PLACES = 10_000
-_FAR_FROM_ROAD = 1000.0  # metres
 _SLOW = 5.0  # metres a second, for the short legs whose time OSRM gets wrong
 
 
@@ -23,26 +23,26 @@ def road_profile(server: Server, coordinates: Floats, names: Sequence[str] | Non
     size = len(points)
     if size > MOST_PLACES:
         raise InputError(f"road tables are fetched for at most {MOST_PLACES} places, and there are {size}")
+
+    def label(point: int) -> str:
+        position = f"latitude {points[point, 1]}, longitude {points[point, 0]}"
+        return position if names is None else f"{names[int(np.argmax(rows.ravel() == point))]} at {position}"
+
     path = cache.entry(server, points)
     table = cache.recall(path, (2 * size + 1, size)) if path else None
     if table is None:
-        table = _fetch(server, points)
+        table = _fetch(server, points, label)
         if path:
             cache.keep(path, table)
     durations, distances, offsets = table[:size], table[size:-1], table[-1]
-    if (far := np.flatnonzero(offsets > _FAR_FROM_ROAD)).size:
-        longitude, latitude = points[far[0]]
-        name = f"{names[int(np.argmax(rows.ravel() == far[0]))]} at " if names else ""
-        notice(
-            f"{len(far)} of the places lie over 1 km from any road, such as {name}latitude {latitude}, "
-            f"longitude {longitude}; check them, and that the server's map covers them"
-        )
+    outside = off_the_map(offsets, label)
+    durations[outside] = durations[:, outside] = np.nan
     _mend(points, durations, distances)
     cells = np.ix_(rows.ravel(), rows.ravel())
     return Profile(durations=durations[cells], distances=distances[cells])
 
 
-def _fetch(server: Server, points: Floats) -> Floats:
+def _fetch(server: Server, points: Floats, label: Callable[[int], str]) -> Floats:
     """The rows of durations, those of distances, and one of each point's distance from its road."""
     size, block = len(points), BLOCK
     table = np.zeros((2 * size + 1, size))
@@ -56,6 +56,11 @@ def _fetch(server: Server, points: Floats) -> Floats:
         else:
             try:
                 _fetch_block(server, points, sources, targets, table)
+            except NoSegmentError as error:
+                place = label([*sources, *targets][error.point])
+                raise InputError(
+                    f"the OSRM server at {server.url} finds no road near {place} (NoSegment)"
+                ) from None
             except TooBigError:
                 if not (block := max(len(sources), len(targets)) // 2):
                     raise
@@ -84,8 +89,13 @@ def _fetch_block(server: Server, points: Floats, sources: range, targets: range,
             if cells.shape != (len(sources), len(targets)):
                 raise server.malformed()
             rows[np.ix_(sources, targets)] = cells
-        if answer and "sources" in answer:
-            table[-1, sources] = [waypoint.get("distance", 0) for waypoint in answer["sources"]]
+        # A place on a cut-off road is moved further in some requests than in others.
+        for key, ends in (("sources", sources), ("destinations", targets)):
+            if answer and key in answer:
+                offsets = np.array(
+                    [waypoint.get("distance", 0) for waypoint in answer[key]], dtype=np.float64
+                )
+                table[-1, ends] = np.fmax(table[-1, ends], offsets)
     except (KeyError, TypeError, ValueError, AttributeError):
         raise server.malformed() from None
 
