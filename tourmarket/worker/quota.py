@@ -12,7 +12,7 @@ def cpu_quota(process: str = "/proc/self") -> float:
 
 
 def _groups(process: str) -> Iterator[str]:
-    paths = {}
+    paths: dict[str, str] = {}
     for line in _text(process, "cgroup").splitlines():
         if match := re.fullmatch(r"\d+:([^:]*):(/.*)", line):
             paths |= dict.fromkeys(match[1].split(","), match[2])
