@@ -4,6 +4,8 @@
 
 pyvroom's plan mode must find no violation in our routes and must give them our costs. Both solvers' routes
 are priced by that plan mode, and compared in VROOM's order of goals: priority served, tasks served, cost.
+
+With --plans, nothing is solved: both plan modes judge random steps, and their whole outputs are compared.
 """
 
 import argparse
@@ -11,19 +13,30 @@ import json
 import math
 import random
 import sys
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import vroom
 
 import tourmarket
-from tourmarket.formats.vroom import read_request
-from tourmarket.outputs.vroom import response
+from tourmarket.formats.vroom import judge_steps, read_request
+from tourmarket.model.errors import InputError
+from tourmarket.outputs.vroom import plan_mode_response, response
 
 Json = dict[str, Any]
 
 DAY = 36_000
 TYPES = ("van", "truck")
 SHARE_AS_GOOD = 0.98
+PLAN_VERDICTS = SAME, BOTH_REFUSE, BETTER_TIMES, ONLY_VROOM_REFUSES = (
+    "equal in every key",
+    "refused by both",
+    "better times than VROOM's",
+    "drivable, but refused by VROOM",
+)
+_ENDS = ("pickup", "delivery")
+_FIXED_TIMES = ("service_at", "service_after", "service_before")
 
 
 class _Maker:
@@ -140,7 +153,7 @@ def _ask(request: Json, exploration: int | None) -> Json:
     problem = vroom.Input()
     problem._from_json(json.dumps(request), False)
     solution = problem.check() if exploration is None else problem.solve(exploration, nb_threads=1)
-    solution._distances = True
+    solution._distances = any("distances" in matrices for matrices in request["matrices"].values())
     return solution.to_dict()
 
 
@@ -192,6 +205,115 @@ def judge(request: Json, exploration: int, **options: Any) -> Verdict:
     return Verdict(valid, route_costs(checked) == route_costs(ours), goals(checked), goals(theirs))
 
 
+def random_plan(seed: int, most_tasks: int = 12) -> Json:
+    """A request whose vehicles have steps in any order, with breaks left out and some times fixed."""
+    request, draw = random_request(seed, most_tasks), random.Random(seed)
+    epoch = _Maker(seed, most_tasks).epoch
+    tasks = [{"type": "job", "id": job["id"]} for job in request["jobs"]]
+    tasks += [{"type": kind, "id": row[kind]["id"]} for row in request["shipments"] for kind in _ENDS]
+    routes: list[list[Json]] = [[] for _ in request["vehicles"]]
+    for task in tasks:
+        if draw.random() < 0.9:
+            draw.choice(routes).append(task)
+    for vehicle, steps in zip(request["vehicles"], routes, strict=True):
+        draw.shuffle(vehicle.get("breaks", []))
+        if not steps:
+            continue
+        steps += [{"type": "break", "id": b["id"]} for b in vehicle.get("breaks", ()) if draw.random() < 0.8]
+        draw.shuffle(steps)
+        vehicle["steps"] = steps = [{"type": "start"}, *steps, {"type": "end"}]
+        for at, step in enumerate(steps):
+            if draw.random() < 0.08:
+                # VROOM's output does not show a wait at the end.
+                key = draw.choice(_FIXED_TIMES[-1:] if step["type"] == "end" else _FIXED_TIMES)
+                step[key] = epoch + round(DAY * (at + draw.uniform(0, 2)) / (len(steps) + 1))
+    return request
+
+
+def differences(ours: Any, theirs: Any, path: str = "") -> Iterator[str]:
+    """The paths at which two outputs differ, but for our added keys, the clock and the order of sets."""
+    if isinstance(ours, dict) and isinstance(theirs, dict):
+        for key in sorted((ours.keys() | theirs.keys()) - {"reason", "message"}):
+            if key not in ours or key not in theirs:
+                yield f"{path}.{key}"
+            elif not path.endswith("computing_times"):
+                yield from differences(ours[key], theirs[key], f"{path}.{key}")
+    elif isinstance(ours, list) and isinstance(theirs, list) and len(ours) == len(theirs):
+        if path.endswith(("violations", "unassigned")):
+            ours, theirs = (sorted(rows, key=_identity) for rows in (ours, theirs))
+        for at, pair in enumerate(zip(ours, theirs, strict=True)):
+            yield from differences(*pair, f"{path}[{at}]")
+    elif ours != theirs or type(ours) is not type(theirs):
+        yield path
+
+
+def _identity(row: Json) -> tuple[Any, ...]:
+    return row.get("cause"), row.get("type"), row.get("id")
+
+
+def _timing_goals(route: Json) -> tuple[int, int, int]:
+    outside = sum(violation.get("duration", 0) for violation in route["violations"])
+    start, end = (route["steps"][at]["arrival"] for at in (0, -1))
+    return outside, end - start, start
+
+
+def compare_plan_modes(request: Json) -> str:
+    """One of PLAN_VERDICTS, or else what is wrong."""
+    try:
+        theirs = _ask(request, None)
+    except vroom._vroom.VroomInputException:
+        theirs = None
+    try:
+        ours = plan_mode_response(judge_steps(request, read_request(request)))
+    except InputError:
+        return "refused by us alone" if theirs else BOTH_REFUSE
+    if theirs is None:
+        return ONLY_VROOM_REFUSES if _keeps_fixed_times(request, ours) else "a fixed time is not kept"
+    paths = list(differences(ours, theirs))
+    if not paths:
+        return SAME
+    pairs = [pair for pair in zip(ours["routes"], theirs["routes"], strict=True) if any(differences(*pair))]
+    if pairs and all(_is_timed_better(*pair) for pair in pairs) and _keeps_fixed_times(request, ours):
+        return BETTER_TIMES
+    return f"differs at {paths[0]}"
+
+
+def _is_timed_better(ours: Json, theirs: Json) -> bool:
+    """VROOM can miss the best times: it looks only near the windows, and may not drive before a break."""
+    if abs(ours["duration"] - theirs["duration"]) > len(ours["steps"]):  # more than rounding explains
+        return False
+    outside, day, start = (a - b for a, b in zip(_timing_goals(ours), _timing_goals(theirs), strict=True))
+    # Both ends of a day are cut to seconds, so equal days can show a difference of one.
+    is_better = (outside, 0 if abs(day) <= 1 else day, start) < (0, 0, 0)
+    untimed = {"type", "id", "location_index", "setup", "service", "load"}
+    return is_better and not any(
+        path.split(".")[-1].split("[")[0] in untimed for path in differences(ours, theirs)
+    )
+
+
+def _keeps_fixed_times(request: Json, solution: Json) -> bool:
+    given = [step for vehicle in request["vehicles"] for step in vehicle.get("steps", ())]
+    starts = [s["arrival"] + s["waiting_time"] for route in solution["routes"] for s in route["steps"]]
+    return all(
+        step.get("service_after", 0)
+        <= start
+        == step.get("service_at", start)
+        <= step.get("service_before", start)
+        for step, start in zip(given, starts, strict=True)
+    )
+
+
+def _compare_plans(seeds: range, most_tasks: int) -> int:
+    counts: Counter[str] = Counter()
+    for seed in seeds:
+        counts[verdict := compare_plan_modes(random_plan(seed, most_tasks))] += 1
+        if verdict not in PLAN_VERDICTS:
+            print(f"seed {seed}: {verdict}", file=sys.stderr)
+    for verdict in PLAN_VERDICTS:
+        print(f"{verdict:<36}{counts[verdict]:>5} of {len(seeds)}")
+    return int(not counts.keys() <= set(PLAN_VERDICTS))
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--requests", type=int, default=200)
@@ -200,7 +322,10 @@ def main() -> int:
     parser.add_argument("--time-limit", type=float, default=1.0, help="seconds for each request")
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--exploration", type=int, default=5, help="pyvroom's level, from 0 to 5")
+    parser.add_argument("--plans", action="store_true", help="compare the plan modes")
     args = parser.parse_args()
+    if args.plans:
+        return _compare_plans(range(args.first_seed, args.first_seed + args.requests), args.most_tasks)
     verdicts = []
     for seed in range(args.first_seed, args.first_seed + args.requests):
         request = random_request(seed, args.most_tasks)

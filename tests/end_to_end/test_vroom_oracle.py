@@ -1,5 +1,7 @@
 """The quick part of benchmarks/vroom_oracle.py."""
 
+from collections import Counter
+
 import pytest
 
 from tourmarket.formats.vroom import audit, read_request, read_routes
@@ -51,3 +53,26 @@ def test_our_routes_pass_vrooms_plan_mode_and_are_as_good():
     verdicts = [oracle.judge(request, 5, iterations=3000, workers=1) for request in requests]
     assert [seed for seed, verdict in enumerate(verdicts) if not (verdict.valid and verdict.same_costs)] == []
     assert [seed for seed, verdict in enumerate(verdicts) if verdict.ours > verdict.theirs] == []
+
+
+def test_plan_mode_is_vrooms_on_random_steps():
+    verdicts = Counter(oracle.compare_plan_modes(oracle.random_plan(seed)) for seed in range(150))
+    assert verdicts.keys() <= set(oracle.PLAN_VERDICTS)
+    assert verdicts[oracle.SAME] >= 120
+
+
+def test_whole_solutions_equal_vrooms_where_a_route_has_one_schedule():
+    for seed in range(60):
+        request = oracle.random_request(seed, 12)
+        for vehicle in request["vehicles"]:
+            vehicle.pop("breaks", None)
+            vehicle.pop("speed_factor", None)
+        theirs = oracle.vroom_solve(request, 0)
+        problem = read_request(request)
+        ours = response(Plan(problem, read_routes(theirs, problem)))
+        # VROOM's two modes round costs differently, and ours are those of its plan mode.
+        costs = oracle.route_costs(oracle.vroom_check(request, theirs))
+        for route in theirs["routes"]:
+            route["cost"] = costs[route["vehicle"]]
+        theirs["summary"]["cost"] = sum(costs.values())
+        assert list(oracle.differences(ours, theirs)) == [], seed

@@ -1,19 +1,23 @@
 import json
 import math
+import warnings
 
 import numpy as np
 import pytest
 
 from tests.support.requests import answered, planned, steps, street
-from tourmarket.formats.vroom import load, read_request
+from tourmarket.formats.vroom import load, read_request, read_routes
 from tourmarket.model.errors import InputError, InputWarning
+from tourmarket.model.plan import Plan
 from tourmarket.model.travel import EARTH_RADIUS, Profile
+from tourmarket.outputs.vroom import response
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 EQUATOR = {"vehicles": [{"id": 5, "start": [0, 0]}], "jobs": [{"id": 7, "location": [1, 0]}]}
 DEGREE = EARTH_RADIUS * math.pi / 180
 SHIPMENT = {"pickup": {"id": 1, "location_index": 1}, "delivery": {"id": 2, "location_index": 3}}
+TWINS = [{"id": 5, "start_index": 0}, {"id": 5, "start_index": 3}]
 
 
 def with_cell(cell):
@@ -52,7 +56,9 @@ def test_bad_json_is_refused(text, message):
         (street(job={"id": None}), r"jobs\[0\]: id is missing"),
         (street(job={"id": 2**64}), r"jobs\[0\]: id must be"),
         (street(job={"id": 8}), "job 8: id is used twice"),
-        (street(vehicles=street()["vehicles"] * 2), "vehicle 5: id is used twice"),
+        (street(job={"vehicle": 5}, vehicles=TWINS), "job 7: vehicle names vehicle 5, but 2 vehicles"),
+        (street(job={"allowed_vehicles": [5]}, vehicles=TWINS), "job 7: allowed_vehicles .* 2 vehicles"),
+        (street({"max_tasks": -1}), "vehicle 5: max_tasks must be a number"),
         (street(shipments=[SHIPMENT] * 2), "pickup 1: id is used twice"),
         (street({"breaks": [{"id": 1}] * 2}), "vehicle 5: break 1: id is used twice"),
         (street(shipments=[{"pickup": SHIPMENT["pickup"]}]), r"shipments\[0\]: delivery is missing"),
@@ -90,9 +96,11 @@ def test_bad_json_is_refused(text, message):
         ({"code": 0, "routes": []}, "a solution, not a request"),
     ],
 )
-@pytest.mark.filterwarnings("ignore::tourmarket.model.errors.InputWarning")
 def test_an_error_names_the_object_and_the_key(document, message):
-    with pytest.raises(InputError, match=message):
+    with (
+        warnings.catch_warnings(action="ignore", category=InputWarning),
+        pytest.raises(InputError, match=message),
+    ):
         read_request(document)
 
 
@@ -141,8 +149,8 @@ def test_each_profile_may_have_its_own_speed():
 def test_roads_supply_what_the_request_lacks():
     asked = []
 
-    def roads(points, profile):
-        asked.append((points.tolist(), profile))
+    def roads(points, profile, names):
+        asked.append((points.tolist(), profile, names))
         return Profile(durations=np.full((2, 2), 70), distances=np.full((2, 2), 3000))
 
     problem = read_request(EQUATOR, roads=roads)
@@ -151,7 +159,12 @@ def test_roads_supply_what_the_request_lacks():
     job = {"id": 7, "location": [1, 0], "location_index": 0}
     problem = read_request(with_cell(1) | {"vehicles": [vehicle], "jobs": [job]}, roads=roads)
     assert problem._legs(problem.vehicles[0], 0, 1) == (3000, 1, 1 + 6)
-    assert asked == [([[0, 0], [1, 0]], "car"), ([[1, 0], [0, 0]], "car")]
+    names = ["the start of vehicle 5", "job 7"]
+    assert asked == [([[0, 0], [1, 0]], "car", names), ([[1, 0], [0, 0]], "car", names[::-1])]
+    costs = {"car": {"costs": [[9] * 4] * 4}}
+    vehicle.pop("costs")
+    problem = read_request({"vehicles": [vehicle], "jobs": [job], "matrices": costs}, roads=roads)
+    assert problem._legs(problem.vehicles[0], 0, 1) == (3000, 70, 9)
 
 
 def test_a_distance_limit_without_distances_is_not_dropped_in_silence():
@@ -191,3 +204,64 @@ def test_extra_keys_set_prices():
     assert solution["routes"][0]["steps"][1]["late"] == 60
     assert solution["routes"][0]["cost"] == 400 + 30 + 2 * 500
     assert (solution["summary"]["cost"], solution["summary"]["lost_prizes"]) == (1439, 9)
+
+
+def test_breaks_are_taken_in_the_order_of_their_first_windows():
+    windows = {1: [[900, 950]], 2: [[700, 800], [20, 90]], 3: [[20, 30]]}
+    breaks = [{"id": key, "service": 10, "time_windows": value} for key, value in windows.items()]
+    (route,) = answered(street({"breaks": breaks}), 7)["routes"]
+    assert [step["id"] for step in route["steps"] if step["type"] == "break"] == [3, 2, 1]
+    assert (route["cost"], route["violations"]) == (200, [])
+
+
+@pytest.mark.parametrize("idle", [{"durations": [[0.5]]}, {"distances": [[0]]}, 3, None])
+def test_a_profile_that_no_vehicle_has_does_not_count(idle):
+    request = street({"speed_factor": 1.5, "costs": {"per_hour": 100}})
+    request["matrices"]["bike"] = idle
+    assert answered(request, 8)["summary"]["cost"] == 7
+
+
+def test_an_empty_profile_is_car():
+    assert answered(street({"profile": ""}), 7)["summary"]["cost"] == 200
+
+
+def test_the_deprecated_matrix_serves_a_fleets_only_profile():
+    request = street({"profile": "driving-car"})
+    request["matrix"] = request.pop("matrices")["car"]["durations"]
+    assert answered(request, 7)["summary"]["cost"] == 200
+
+
+def test_matrices_of_one_profile_may_differ_in_size():
+    request = street()
+    request["matrices"]["car"]["costs"] = [[4] * 3] * 3
+    with pytest.warns(InputWarning, match="only their first 3 rows"):
+        assert answered(request, 7, 8)["summary"]["cost"] == 12
+
+
+def test_what_follows_a_windows_end_is_ignored():
+    with pytest.warns(InputWarning, match="job 7: in time_windows, what follows"):
+        plan = planned(street(job={"time_windows": [[0, 60, "a.m."]]}), 7)
+    assert [(fault.cause, fault.amount) for fault in plan.violations] == [("delay", 40)]
+
+
+def test_a_key_may_stand_twice_with_one_value():
+    assert load('{"id": 1, "skills": [2], "skills": [2]}') == {"id": 1, "skills": [2]}
+
+
+@pytest.mark.parametrize("key", ["max_tasks", "max_travel_time", "max_distance"])
+def test_a_limit_that_is_no_number_passes_with_a_warning(key):
+    with pytest.warns(InputWarning, match=f"vehicle 5: {key} is text"):
+        assert [fault.cause for fault in planned(street({key: "1"}), 7, 8).violations] == [key]
+    for value in ("", "none", False, []):
+        with pytest.warns(InputWarning, match=f"vehicle 5: {key} sets no limit"):
+            assert planned(street({key: value}), 7, 8).feasible
+
+
+def test_vehicles_may_share_an_id_while_no_plan_is_left_in_doubt():
+    with pytest.warns(InputWarning, match="vehicle 5: several vehicles have this id"):
+        problem = read_request(street(vehicles=TWINS))
+    solution = response(Plan(problem, [[2], [3]]))
+    assert [route["vehicle"] for route in solution["routes"]] == [5, 5]
+    assert read_routes(solution, problem) == {0: [2], 1: [3]}
+    with pytest.raises(InputError, match="names vehicle 5, but 2 vehicles have that id"):
+        read_routes({"routes": solution["routes"][1:]}, problem)

@@ -18,7 +18,15 @@ def test_vrooms_published_example_is_reproduced(shared):
         load((shared / f"data/formats/vroom_example_2{end}.json").read_bytes()) for end in ("", "_sol")
     )
     problem = read_request(request)
-    assert response(Plan(problem, read_routes(solution, problem))) == solution
+    ours = response(Plan(problem, read_routes(solution, problem)))
+    del ours["summary"]["computing_times"]  # the published file leaves them out
+    assert ours == solution
+
+
+def test_computing_times_are_whole_milliseconds():
+    plan = Plan(read_request(street()), [[1]], statistics={"seconds": 1.2504})
+    times = response(plan, spent={"loading": 0.03})["summary"]["computing_times"]
+    assert times == {"loading": 30, "solving": 1250, "routing": 0}
 
 
 def test_an_unassigned_task_has_its_place_and_its_reason():
@@ -104,6 +112,10 @@ def test_a_plan_for_another_problem_is_refused(document, message):
         ((7,), [("missing_break", 0)]),
         ((7, BREAK), [("delay", 240), ("max_load", 0)]),
         ((BREAK, {"type": "job", "id": 7, "arrival": 120, "waiting_time": 0}), [("lead_time", 180)]),
+        (
+            (BREAK, {"type": "job", "id": 7, "arrival": 300}, {"type": "end", "arrival": 350}),
+            [("too_soon", 50)],
+        ),
         ((BREAK, {"type": "job", "id": 7, "service_before": 250}), [("lead_time", 50)]),
         ((BREAK, {"type": "job", "id": 7, "service_after": 410}), [("delay", 10)]),
     ],

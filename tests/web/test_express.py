@@ -28,7 +28,50 @@ def test_plan_mode_judges_the_given_steps(site):
     answer = site.post("/", request).json
     assert [step.get("id") for step in answer["routes"][0]["steps"]] == [None, 2, 1, None]
     assert answer["summary"]["violations"] == [{"cause": "delay", "duration": 15}]
-    assert "service_at" in answer["warnings"][0]
+    assert "warnings" not in answer
+    request["vehicles"][0]["steps"][0]["service_at"] = 50
+    assert [step["arrival"] for step in site.post("/", request).json["routes"][0]["steps"]] == [
+        30,
+        50,
+        60,
+        70,
+    ]
+    request["vehicles"][0]["steps"][1]["service_before"] = 59
+    refusal = site.post("/", request)
+    assert (refusal.status, refusal.json["code"]) == (400, 2)
+    assert "vehicle 7: the route cannot be driven" in refusal.json["error"]
+
+
+@pytest.mark.parametrize("path", ["/optimization", "/vroom/v0"])
+def test_openrouteservices_paths_solve_too(site, path):
+    summary = site.post(path, line_request(l=0.05)).json["summary"]
+    assert (summary["cost"], list(summary["computing_times"])) == (40, ["loading", "solving", "routing"])
+    assert summary["computing_times"]["solving"] > 0
+
+
+def test_openrouteservices_client_is_served(site):
+    ors = pytest.importorskip("openrouteservice")
+    from openrouteservice.optimization import Job, Shipment, ShipmentStep, Vehicle
+
+    client = ors.Client(base_url=site.url)
+    client._session.trust_env = False  # no proxy stands between it and loopback
+    depot, near, far = [8.0, 50.0], [8.01, 50.0], [8.02, 50.0]
+    shipment = Shipment(ShipmentStep(2, near), ShipmentStep(3, far), amount=[1], skills=[], priority=0)
+    answer = client.optimization(
+        jobs=[Job(1, near, amount=[2], service=60)],
+        shipments=[shipment],
+        vehicles=[Vehicle(4, start=depot, capacity=[2])],
+        geometry=True,
+    )
+    (route,) = answer["routes"]
+    assert [step.get("id") for step in route["steps"]] == [None, 1, 2, 3, None]
+    assert ors.convert.decode_polyline(route["geometry"])["coordinates"] == [depot, near, near, far, far]
+
+    fleet = [Vehicle(4, start_index=0, end_index=0)]
+    answer = client.optimization(jobs=[Job(1, location_index=1)], vehicles=fleet, matrix=[[0, 7], [8, 0]])
+    assert answer["summary"]["cost"] == 15
+    with pytest.raises(ors.exceptions.ApiError, match="job 1: location"):
+        client.optimization(jobs=[Job(1)], vehicles=fleet)
 
 
 def test_each_of_many_requests_gets_its_own_warnings_and_old_jobs_are_forgotten(site):

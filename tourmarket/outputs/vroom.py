@@ -1,6 +1,5 @@
 """Writes a plan, or an error, as VROOM's output."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -8,19 +7,21 @@ from typing import Any
 
 import numpy as np
 
+from tourmarket.formats.vroom.figures import nearest, plain, seconds, stated_fixed_cost, whole_cost
 from tourmarket.formats.vroom.naming import GEOMETRY, WHOLE, Naming, break_ids
+from tourmarket.formats.vroom.plan_mode import Judgement
 from tourmarket.model.errors import InputError, UnreachableError
 from tourmarket.model.evaluate import drive_all
 from tourmarket.model.plan import TIMED_OBJECTIVES, Plan
-from tourmarket.model.route import Route, Step, Violation
+from tourmarket.model.route import Route, Step, Unassigned, Violation
 from tourmarket.model.vehicle import Vehicle
 
 Json = dict[str, Any]
 Shape = Sequence[Sequence[float]]  # rows of longitude and latitude
 
 _TOTALS = ("setup", "service", "duration", "waiting_time", "priority")
-_TIME_NOISE = 1e-4  # above a double's error in a timestamp, below VROOM's hundredths of a second
-_COST_NOISE = 1e-6  # below the 1/18,000 by which VROOM's prices can differ
+_PHASES = ("loading", "solving", "routing")
+_TIMED_CAUSES = ("lead_time", "delay")
 
 
 def error_response(error: BaseException) -> Json:
@@ -28,43 +29,22 @@ def error_response(error: BaseException) -> Json:
     return {"code": code, "error": str(error) or type(error).__name__}
 
 
-def response(plan: Plan, shapes: Mapping[int, Shape] | None = None) -> Json:
-    """`shapes` holds the roads that each vehicle, by number, drives along."""
+def response(
+    plan: Plan, shapes: Mapping[int, Shape] | None = None, spent: Mapping[str, float] | None = None
+) -> Json:
+    """`shapes` holds the roads that each vehicle drives along, and `spent` the seconds of each phase."""
     writer = _Writer(plan)
     routes = [writer.route(route, shapes) for route in plan.routes]
-    served = [stop for route in plan.routes for stop in route.stops]
-    lost = _plain(float(np.delete(plan.problem.prizes, served).sum()))
-    summary: Json = {
-        "cost": _plain(lost + sum(route["cost"] for route in routes)),
-        "routes": len(routes),
-        "unassigned": len(plan.unassigned),
-        **writer.loads(served),
-        **{key: _plain(sum(route[key] for route in routes)) for key in _TOTALS},
-    }
-    if all(map(writer.has_distances, plan.problem.vehicles)):
-        summary["distance"] = _plain(sum(route["distance"] for route in routes))
-    if plan.problem.prizes.any():
-        summary["lost_prizes"] = lost
-    summary["violations"] = _violations(plan.violations)
-    unassigned = [
-        {**writer.naming.task(stop), "reason": reason, "message": message}
-        for stop, reason, message in plan.unassigned
-    ]
-    return {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
+    spent = {"solving": plan.statistics.get("seconds", 0), **(spent or {})}
+    return writer.solution(routes, plan.violations, plan.unassigned, spent)
 
 
-def _plain(number: float) -> float:
-    """Without a fraction where it has none, and without a double's noise."""
-    whole = round(number)
-    return whole if abs(number - whole) < 1e-9 else round(number, 9)
-
-
-def _seconds(time: float) -> float:
-    return math.floor(time + _TIME_NOISE)
-
-
-def _nearest(number: float) -> float:
-    return math.floor(number + 0.5 + _COST_NOISE)
+def plan_mode_response(
+    judgement: Judgement, shapes: Mapping[int, Shape] | None = None, spent: Mapping[str, float] | None = None
+) -> Json:
+    writer = _Writer(judgement.plan)
+    routes = [writer.route(route, shapes, faults) for route, faults in judgement.routes]
+    return writer.solution(routes, judgement.violations, judgement.unassigned, spent or {})
 
 
 def _violations(faults: Iterable[Violation]) -> list[Json]:
@@ -73,7 +53,7 @@ def _violations(faults: Iterable[Violation]) -> list[Json]:
     for fault in faults:
         amounts[fault.cause] = amounts.get(fault.cause, 0) + fault.amount
     return [
-        {"cause": cause, "duration": _plain(amount)} if cause == "delay" else {"cause": cause}
+        {"cause": cause, "duration": plain(amount)} if cause in _TIMED_CAUSES else {"cause": cause}
         for cause, amount in amounts.items()
     ]
 
@@ -94,11 +74,12 @@ def _polyline(points: Shape) -> str:
 class _Writer:
     def __init__(self, plan: Plan) -> None:
         self.problem = problem = plan.problem
+        self.served = [stop for route in plan.routes for stop in route.stops]
         self.naming = Naming(problem)
         self.timed = plan.objective in TIMED_OBJECTIVES
         self.whole = WHOLE in problem.output_hints
-        self.time: Callable[[float], float] = _seconds if self.whole else _plain
-        self.length = _nearest if self.whole else _plain
+        self.time: Callable[[float], float] = seconds if self.whole else plain
+        self.length: Callable[[float], float] = nearest if self.whole else plain
         self.faults: dict[int | None, list[Violation]] = defaultdict(list)
         for fault in plan.violations:
             self.faults[fault.vehicle].append(fault)
@@ -107,6 +88,33 @@ class _Writer:
             self.collected[pickup] += amount
             self.delivered[delivery] += amount
 
+    def solution(
+        self,
+        routes: list[Json],
+        violations: Iterable[Violation],
+        unassigned: Sequence[Unassigned],
+        spent: Mapping[str, float],
+    ) -> Json:
+        lost = plain(float(np.delete(self.problem.prizes, self.served).sum()))
+        summary: Json = {
+            "cost": plain(lost + sum(route["cost"] for route in routes)),
+            "routes": len(routes),
+            "unassigned": len(unassigned),
+            **self.loads(self.served),
+            **{key: plain(sum(route[key] for route in routes)) for key in _TOTALS},
+        }
+        if all(map(self.has_distances, self.problem.vehicles)):
+            summary["distance"] = plain(sum(route["distance"] for route in routes))
+        if self.problem.prizes.any():
+            summary["lost_prizes"] = lost
+        summary["violations"] = _violations(violations)
+        summary["computing_times"] = {phase: round(1000 * spent.get(phase, 0)) for phase in _PHASES}
+        left_out = [
+            {**self.naming.task(stop), "reason": reason, "message": message}
+            for stop, reason, message in unassigned
+        ]
+        return {"code": 0, "summary": summary, "unassigned": left_out, "routes": routes}
+
     def has_distances(self, vehicle: Vehicle) -> bool:
         return not self.problem.profiles or self.problem.profiles[vehicle.profile].distances is not None
 
@@ -114,27 +122,33 @@ class _Writer:
         if not self.delivered.shape[1]:
             return {}
         tables = {"delivery": self.delivered, "amount": self.delivered, "pickup": self.collected}
-        return {key: [*map(_plain, table[stops].sum(axis=0).tolist())] for key, table in tables.items()}
+        return {key: [*map(plain, table[stops].sum(axis=0).tolist())] for key, table in tables.items()}
 
-    def route(self, route: Route, shapes: Mapping[int, Shape] | None) -> Json:
+    def route(
+        self, route: Route, shapes: Mapping[int, Shape] | None, judged: Sequence[Sequence[Violation]] = ()
+    ) -> Json:
+        """`judged` has the faults of each step of a route from plan mode, whose cost is rounded already."""
         vehicle = self.problem.vehicle(route.vehicle)
         steps = self._steps(route, vehicle)
+        for step, faults in zip(steps, judged, strict=False):
+            step["violations"] = _violations(faults)
         stops = list(route.stops)
         totals = {
-            key: _plain(sum(step[key] for step in steps)) for key in ("setup", "service", "waiting_time")
+            key: plain(sum(step[key] for step in steps)) for key in ("setup", "service", "waiting_time")
         }
         travel, work = steps[-1]["duration"], totals["setup"] + totals["service"]
+        rounds = self.whole and not judged
         keys: Json = {
             "vehicle": self.naming.vehicle_id(route.vehicle),
-            "cost": self._whole_cost(route, vehicle, travel, work) if self.whole else _plain(route.cost),
+            "cost": self._whole_cost(route, vehicle, travel, work) if rounds else plain(route.cost),
             **({"description": vehicle.name} if vehicle.name else {}),
             **self.loads(stops),
             **totals,
             "duration": travel,
-            "priority": _plain(float(self.problem.priorities[stops].sum())),
+            "priority": plain(float(self.problem.priorities[stops].sum())),
             **({"distance": steps[-1]["distance"]} if self.has_distances(vehicle) else {}),
             "steps": steps,
-            "violations": _violations(self.faults[route.vehicle]),
+            "violations": _violations(route.violations if judged else self.faults[route.vehicle]),
         }
         if shapes and route.vehicle in shapes:
             keys["geometry"] = _polyline(shapes[route.vehicle])
@@ -145,11 +159,10 @@ class _Writer:
         return keys
 
     def _whole_cost(self, route: Route, vehicle: Vehicle, travel: float, work: float) -> float:
-        """VROOM prices the whole seconds that it shows; it rounds travel costs, and cuts task costs."""
+        """VROOM prices the whole seconds that it shows."""
         late = sum(step.late * self.problem.late_costs[step.node] for step in route.steps if step.late)
-        extras = late + vehicle.duration_cost * route.duration
-        resting = vehicle.task_time_cost * sum(rest.duration for rest in vehicle.breaks)
-        fixed, working = vehicle.fixed_cost - resting, vehicle.task_time_cost * work
+        extras = float(late) + vehicle.duration_cost * route.duration
+        fixed, working = stated_fixed_cost(vehicle), vehicle.task_time_cost * work
         if self.problem.profiles and self.problem.profiles[vehicle.profile].costs is not None:
             driving = route.cost - fixed - working - extras
         else:
@@ -158,7 +171,7 @@ class _Writer:
                 (drive,) = drive_all(self.naming.tables, {route.vehicle: route.stops}, self.timed)
                 travel = self._steps(replace(route, steps=drive.tightest_steps()), vehicle)[-1]["duration"]
             driving = vehicle.travel_time_cost * travel + vehicle.distance_cost * self.length(route.distance)
-        return round(fixed) + _nearest(float(driving)) + math.floor(working + _COST_NOISE) + _nearest(extras)
+        return whole_cost(fixed, float(driving), working, extras)
 
     def _steps(self, route: Route, vehicle: Vehicle) -> list[Json]:
         faults = defaultdict(list)
@@ -172,18 +185,18 @@ class _Writer:
             arrival = self.time(step.arrival)
             row = self._identity(step, route, vehicle)
             row["arrival"] = arrival
-            row["duration"] = _plain(arrival - first - standing if self.whole else step.travel_time)
-            row["setup"], row["service"] = _plain(step.setup), _plain(step.service)
-            row["waiting_time"] = _plain(
+            row["duration"] = plain(arrival - first - standing if self.whole else step.travel_time)
+            row["setup"], row["service"] = plain(step.setup), plain(step.service)
+            row["waiting_time"] = plain(
                 self.time(step.arrival + step.waiting) - arrival if step.waiting else 0
             )
             standing += row["waiting_time"] + step.setup + step.service
             if step.load:
-                row["load"] = [*map(_plain, step.load)]
+                row["load"] = [*map(plain, step.load)]
             if with_distance:
                 row["distance"] = self.length(step.distance)
             if step.late and step.kind == "stop":
-                row["late"] = _plain(step.late)
+                row["late"] = plain(step.late)
             row["violations"] = (
                 _violations(f for f in faults[step.node] if _arises(f, step)) if faults else []
             )
@@ -196,7 +209,9 @@ class _Writer:
             identity = break_ids(vehicle)[step.break_index]
             return {"type": "break", "id": identity, **({"description": name} if name else {})}
         if step.node is None:
-            return {"type": step.kind, **self.naming.place(route.stops[0 if step.kind == "start" else -1])}
+            nodes = [node for node in (vehicle.start, *route.stops, vehicle.end) if node is not None]
+            place = self.naming.place(nodes[0 if step.kind == "start" else -1]) if nodes else {}
+            return {"type": step.kind, **place}
         if step.kind != "stop":
             return {"type": step.kind, **self.naming.place(step.node)}
         return {**self.naming.task(step.node), "job": self.naming.ids[step.node]}

@@ -41,6 +41,9 @@ def build(backend: Backend, token: str | None) -> ASGIApp:
     routes = [
         Route("/", live_page),
         Route("/", express.solve, methods=["POST"]),
+        # Where openrouteservice's client posts, up to its release 2.3 and from 2.4.
+        Route("/optimization", express.solve, methods=["POST"]),
+        Route("/vroom/v0", express.solve, methods=["POST"]),
         Route("/health", express.health),
         Route("/metrics", metrics),
         Route("/workers", jobs.list_workers),

@@ -1,8 +1,10 @@
 """The two routes of vroom-express."""
 
+import time
 from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from starlette.concurrency import run_in_threadpool
@@ -12,11 +14,11 @@ from starlette.responses import Response
 
 from tourmarket.client.client import Job, UnknownJobError
 from tourmarket.formats import vroom
-from tourmarket.model.errors import InputError, UnreachableError, notice
+from tourmarket.formats.vroom.plan_mode import Judgement
+from tourmarket.model.errors import InputError, UnreachableError
 from tourmarket.model.options import default_time_limit, within
-from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
-from tourmarket.outputs.vroom import error_response, response
+from tourmarket.outputs.vroom import error_response, plan_mode_response, response
 from tourmarket.roads import osrm
 from tourmarket.web.backend import Backend
 from tourmarket.web.errors import json_response
@@ -30,11 +32,12 @@ POLLS_WITHOUT_WORKERS = 10
 
 @dataclass(frozen=True)
 class Order:
-    """A request that has been read: either `job` solves it or, in plan mode, `plan` is its own routes."""
+    """A request that has been read: either `job` solves it or, in plan mode, its steps have been judged."""
 
     job: Job | None
-    plan: Plan | None
+    judgement: Judgement | None
     geometry: bool
+    spent: dict[str, float]  # seconds, by VROOM's word for each phase
 
 
 class Express:
@@ -64,6 +67,7 @@ class Express:
                     await run_in_threadpool(self._retire, order.job)
 
     def _accept(self, body: bytes) -> Order:
+        began = time.perf_counter()
         document = vroom.load(body)
         if "vehicles" not in document or not {"jobs", "shipments"} & document.keys():
             raise InputError("the request needs vehicles, and jobs or shipments")
@@ -76,10 +80,13 @@ class Express:
         roads = osrm.roads(self.backend.osrm) if self.backend.osrm else None
         problem = vroom.read_request(document, name="VROOM request", roads=roads)
         geometry = bool(options.get("g"))
+        loaded = time.perf_counter()
+        spent = {"loading": loaded - began}
         if checking:
-            return Order(None, _stated_plan(document, problem), geometry)
+            judgement = vroom.judge_steps({"vehicles": document["vehicles"]}, problem)
+            return Order(None, judgement, geometry, spent | {"solving": time.perf_counter() - loaded})
         job = self.backend.client.submit(problem, time_limit=_time_limit(problem, seconds, level))
-        return Order(job, None, geometry)
+        return Order(job, None, geometry, spent)
 
     async def _await_end(self, job: Job, request: Request) -> None:
         deserted = 0
@@ -94,9 +101,15 @@ class Express:
             raise HTTPException(500, status.message)
 
     def _answer(self, order: Order, notices: list[str]) -> Response:
-        plan = order.job.result() if order.job else order.plan
-        assert plan is not None
-        answer = response(plan, self.backend.shapes(plan) if order.geometry else None)
+        if order.judgement:
+            plan, write = order.judgement.plan, partial(plan_mode_response, order.judgement)
+        else:
+            assert order.job is not None
+            plan = order.job.result()
+            write = partial(response, plan)
+        began = time.perf_counter()
+        shapes = self.backend.shapes(plan) if order.geometry else None
+        answer = write(shapes, order.spent | {"routing": time.perf_counter() - began})
         return json_response(answer | {"warnings": notices} if notices else answer)
 
     def _retire(self, job: Job) -> None:
@@ -116,13 +129,3 @@ def _time_limit(problem: Problem, seconds: Any, level: Any) -> float | None:
         return None
     within(level, "options.x", 0, DEEPEST_LEVEL)
     return default_time_limit(len(problem.stops)) * (float(level) + 1) / (DEEPEST_LEVEL + 1)
-
-
-def _stated_plan(document: dict[str, Any], problem: Problem) -> Plan:
-    plan = Plan(problem, vroom.read_routes(document, problem))
-    steps = (step for vehicle in document["vehicles"] for step in vehicle.get("steps") or ())
-    if any(key.startswith("service_") for step in steps for key in step):
-        notice("service_at, service_after and service_before are checked, but do not set the answer's times")
-    for violation in vroom.audit(document, plan):
-        notice(f"with the breaks and times of its steps, {violation.message}")
-    return plan

@@ -2,9 +2,9 @@
 
 import json
 import math
+import re
 import reprlib
 import warnings
-from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -16,6 +16,7 @@ from tourmarket.model.errors import InputError, InputWarning
 
 LARGEST = 1e15  # doubles still count whole units here
 _MOST_NOTICES = 20
+_NUMERAL = re.compile(r"\s*-?[0-9]+(\.[0-9]+)?\s*")
 _NUMBERS, _ARRAYS = (int, float), (list, tuple)
 
 Id = int | str
@@ -46,11 +47,14 @@ def load(data: bytes | str) -> dict[str, Any]:
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     values = dict(pairs)
-    if len(values) < len(pairs):
-        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+    if len(values) < len(pairs) and (keys := [key for key, value in pairs if _differ(value, values[key])]):
         owner = f"the object with id {shown(values['id'])}" if "id" in values else "one object"
-        raise InputError(f"the key {shown(key)} stands twice in {owner}")
+        raise InputError(f"the key {shown(keys[0])} stands twice in {owner}")
     return values
+
+
+def _differ(one: Any, other: Any) -> bool:
+    return one is not other and one != other
 
 
 def shown(value: Any) -> str:
@@ -176,6 +180,17 @@ class Entry:
             raise self.error(key, f"must be a whole number from 0 to {most:.0f}, not {shown(value)}")
         return None if value is None else int(value)
 
+    def limit(self, key: str) -> "Entry":
+        """An entry in which the limit is a number or absent. Older VROOMs pass over any other value."""
+        value = self.values.get(key)
+        if value is None or is_number(value):
+            return self
+        if isinstance(value, str) and _NUMERAL.fullmatch(value):
+            self.notice(f"{key} is text, and is read as a number")
+            return Entry({key: float(value)}, self.label, self.notes)
+        self.notice(f"{key} sets no limit, because {shown(value)} is no number")
+        return Entry({}, self.label, self.notes)
+
     def amounts(self, key: str) -> list[float]:
         return [self._amount(value, key) for value in self.array(key)]
 
@@ -216,8 +231,10 @@ class Entry:
         return windows
 
     def _window(self, pair: Any, key: str) -> Window:
-        if not isinstance(pair, _ARRAYS) or len(pair) != 2:
+        if not isinstance(pair, _ARRAYS) or len(pair) < 2:
             raise self.error(key, f"needs a pair [start, end] where it has {shown(pair)}")
+        if len(pair) > 2:
+            self.notice(f"in {key}, what follows a window's start and end is ignored")
         opens, closes = self._figure(pair[0], key), self._figure(pair[1], key)
         if closes < opens:
             raise self.error(key, f"closes at {closes:.15g}, before it opens at {opens:.15g}")

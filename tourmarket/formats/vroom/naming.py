@@ -1,5 +1,6 @@
 """How VROOM's JSON names a problem's vehicles, tasks and places, whichever format the problem came from."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -57,7 +58,9 @@ class Naming:
         }
         self.ids = ids if ids and len(tasks) == len(problem.stops) else range(problem.size)
         named = [vehicle.id for vehicle in problem.vehicles if vehicle.count == 1 and vehicle.id is not None]
-        self._vehicle_ids = named if len(set(named)) == problem.fleet_size else []
+        # VROOM lets vehicles share an id.
+        usable = len(named if VROOM in problem.output_hints else set(named))
+        self._vehicle_ids = named if usable == problem.fleet_size else []
         indexed = problem.profiles and UNINDEXED not in problem.output_hints
         self._rows = self.tables.locations if indexed else None
 
@@ -67,14 +70,17 @@ class Naming:
     def vehicle_id(self, number: int) -> Id:
         return self._vehicle_ids[number] if number < len(self._vehicle_ids) else number + 1
 
-    def vehicle_number(self, identity: Id) -> int | None:
+    def vehicle_numbers(self, identity: Id) -> list[int]:
         if self._vehicle_ids:
-            return self._vehicle_numbers.get(identity)
-        return identity - 1 if isinstance(identity, int) and identity > 0 else None
+            return self._vehicle_numbers.get(identity, [])
+        return [identity - 1] if isinstance(identity, int) and identity > 0 else []
 
     @cached_property
-    def _vehicle_numbers(self) -> dict[Id, int]:
-        return {identity: number for number, identity in enumerate(self._vehicle_ids)}
+    def _vehicle_numbers(self) -> dict[Id, list[int]]:
+        numbers = defaultdict(list)
+        for number, identity in enumerate(self._vehicle_ids):
+            numbers[identity].append(number)
+        return numbers
 
     @cached_property
     def stops(self) -> dict[tuple[str, Id], int]:

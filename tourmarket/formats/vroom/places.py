@@ -1,7 +1,7 @@
 """A request's places, and the travel between them: its matrices, a road service, or great circles."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,8 +13,11 @@ from tourmarket.model.errors import InputError
 from tourmarket.model.travel import Profile, measure
 from tourmarket.model.vehicle import Vehicle
 
-Roads = Callable[[Floats, str], Profile]  # from rows of longitude and latitude, and a profile's name
+# From rows of longitude and latitude, a profile's name, and each point's name for messages.
+Roads = Callable[[Floats, str, Sequence[str]], Profile]
+_Matrices = dict[str, Floats]  # of one profile, by key
 
+DEFAULT_PROFILE = "car"
 DEFAULT_SPEED = 50.0  # km/h
 _MATRICES = frozenset({"durations", "distances", "costs"})
 _NOWHERE = (math.nan, math.nan)
@@ -37,6 +40,10 @@ class Place(NamedTuple):
             return place
         raise owner.error("location", "or location_index is missing")
 
+    @property
+    def name(self) -> str:
+        return self.owner.label if self.key == "location" else f"the {self.key} of {self.owner.label}"
+
 
 def _on_earth(point: tuple[float, float]) -> bool:
     return abs(point[0]) <= 360 and abs(point[1]) <= 90
@@ -46,36 +53,46 @@ class Travel:
     """Works out the travel fields of a Problem."""
 
     def __init__(
-        self, request: Entry, places: Sequence[Place], roads: Roads | None, speed: float | None
+        self,
+        request: Entry,
+        places: Sequence[Place],
+        vehicles: list[Vehicle],
+        roads: Roads | None,
+        speed: float | None,
     ) -> None:
         self.request, self.places, self.roads, self.speed = request, places, roads, speed
-        self.given = _given_profiles(request)
+        self.vehicles = vehicles
+        self.names = list(dict.fromkeys(vehicle.profile for vehicle in vehicles))
+        self.given = _given_matrices(request, self.names)
 
-    def fields(self, vehicles: list[Vehicle]) -> dict[str, Any]:
+    def fields(self) -> dict[str, Any]:
+        vehicles, names = self.vehicles, self.names
         points = [place.point for place in self.places if place.point]
         fields: dict[str, Any] = {
             "coordinates": np.array([place.point or _NOWHERE for place in self.places]) if points else None,
             "metric": "great-circle" if points and all(map(_on_earth, points)) else "euclidean",
         }
-        names = dict.fromkeys(vehicle.profile for vehicle in vehicles)
         if self.given:
-            rows = self._rows(min(profile.size for profile in self.given.values()))
+            rows = self._rows(min(len(matrix) for given in self.given.values() for matrix in given.values()))
             users = {name: [vehicle for vehicle in vehicles if vehicle.profile == name] for name in names}
             profiles = {name: self._complete(name, users[name], rows) for name in names}
             for name, profile in profiles.items():
                 if profile.distances is None:
                     vehicles = [self._without_range(v) if v.profile == name else v for v in vehicles]
             return {**fields, "vehicles": vehicles, "profiles": profiles, "locations": rows}
-        located = self._points("there are no matrices")
+        located = self._points(f"the profile {names[0]!r} has no matrix")
         if self.roads:
-            distinct, where = np.unique(located, axis=0, return_inverse=True)
-            profiles = {name: self.roads(distinct, name) for name in names}
+            distinct, first, where = np.unique(located, axis=0, return_index=True, return_inverse=True)
+            profiles = {name: self.roads(distinct, name, self._labels(first)) for name in names}
             return {**fields, "vehicles": vehicles, "profiles": profiles, "locations": where.ravel()}
         speeds = {name: self._speed(name) for name in names}
         usual = speeds[vehicles[0].profile]
         if len(set(speeds.values())) > 1:
             vehicles = [replace(v, speed_factor=v.speed_factor * speeds[v.profile] / usual) for v in vehicles]
         return {**fields, "vehicles": vehicles, "speed": usual}
+
+    def _labels(self, nodes: Iterable[int]) -> list[str]:
+        return [self.places[node].name for node in nodes]
 
     def _rows(self, size: int) -> list[int]:
         rows = []
@@ -110,9 +127,14 @@ class Travel:
 
     def _complete(self, name: str, users: Sequence[Vehicle], rows: Sequence[int]) -> Profile:
         """The request's matrices for a profile, with what its vehicles need and the request lacks."""
-        profile = self.given.get(name)
-        if profile is None:
-            return self._fetch(name, rows, f"the profile {name!r} has no matrix", None)
+        given = self.given.get(name, {})
+        if "durations" in given:
+            size = min(map(len, given.values()))
+            profile = Profile(**{key: matrix[:size, :size] for key, matrix in given.items()})
+        else:
+            profile = self._fetch(name, rows, f"the profile {name!r} has no matrix of durations", None)
+            if "costs" in given:
+                profile = replace(profile, costs=given["costs"][: profile.size, : profile.size])
         for vehicle in users if profile.costs is not None else ():
             if vehicle.travel_time_cost != 1:
                 fault = "costs.per_hour cannot be combined with a costs matrix"
@@ -131,7 +153,7 @@ class Travel:
         used, first = np.unique(rows, return_index=True)
         points = self._points(because)[first]
         if self.roads:
-            found = self.roads(points, name)
+            found = self.roads(points, name, self._labels(first))
         else:
             lengths = measure(points[:, None], points[None], "great-circle", "none")
             found = Profile(distances=lengths, durations=None if partial else lengths / self._speed(name))
@@ -155,26 +177,33 @@ class Travel:
         return replace(vehicle, max_distance=math.inf)
 
 
-def _given_profiles(request: Entry) -> Mapping[str, Profile]:
+def _given_matrices(request: Entry, used: Sequence[str]) -> Mapping[str, _Matrices]:
+    """Only those of the profiles in use: no other bounds the indices, or makes the output fractional."""
     if "matrix" in request:
-        if "matrices" not in request:
-            return {"car": Profile(durations=_matrix(request, "matrix", "matrix"))}
-        request.notice("matrix is ignored, because there are matrices")
+        if "matrices" in request:
+            request.notice("matrix is ignored, because there are matrices")
+        elif DEFAULT_PROFILE in used or len(used) == 1:
+            # openrouteservice's client sends it with vehicles whose profile is "driving-car".
+            name = DEFAULT_PROFILE if DEFAULT_PROFILE in used else used[0]
+            return {name: {"durations": _matrix(request, "matrix", "matrix")}}
+        else:
+            request.notice(f"matrix is ignored, because no vehicle has the profile {DEFAULT_PROFILE!r}")
     profiles = {}
-    for name, values in request.child("matrices").values.items():
-        entry = Entry(values, f"matrices.{name}", request.notes)
+    listed = request.child("matrices")
+    for name in filter(listed.__contains__, used):
+        entry = Entry(listed.values[name], f"matrices.{name}", request.notes)
         entry.expect(_MATRICES)
         if "durations" not in entry and "distances" in entry:
             raise entry.error("durations", "is missing, and is needed with distances")
-        if "durations" not in entry and "costs" in entry:
-            raise entry.error("durations", "is missing, and is needed with costs")
         matrices = {
             key: _matrix(entry, key, f"{entry.label}.{key}") for key in sorted(_MATRICES) if key in entry
         }
         if len(sizes := {len(matrix) for matrix in matrices.values()}) > 1:
-            raise InputError(f"{entry.label}: the matrices differ in size: {sorted(sizes)}")
+            entry.notice(f"the matrices differ in size, so only their first {min(sizes)} rows count")
         if matrices:
-            profiles[name] = Profile(**matrices)
+            profiles[name] = matrices
+    if len(profiles) < len(used) and (idle := [name for name in listed.values if name not in used]):
+        request.notice(f"the matrices of {shown(idle[0])} are ignored, because no vehicle has that profile")
     return profiles
 
 

@@ -1,7 +1,7 @@
 """Turns a VROOM request into a Problem. Its nodes are the depots, then the jobs, then the shipments' ends."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -18,7 +18,7 @@ from tourmarket.formats.vroom.naming import (
     reload_depot,
     step_kind,
 )
-from tourmarket.formats.vroom.places import Place, Roads, Travel
+from tourmarket.formats.vroom.places import DEFAULT_PROFILE, Place, Roads, Travel
 from tourmarket.model.arrays import Floats
 from tourmarket.model.errors import InputError
 from tourmarket.model.problem import Problem
@@ -67,7 +67,8 @@ class _Reader:
         self.request = request
         self.places: list[Place] = []
         self.depots: dict[tuple[Any, ...], int] = {}
-        self.fleet: dict[Id, Entry] = {}
+        self.fleet: list[tuple[Id, Entry]] = []
+        self.namesakes: Counter[Id] = Counter()  # vehicles by id
         self.nodes: dict[str, dict[Id, int]] = {kind: {} for kind in TASK_KINDS}
         self.tasks: list[tuple[Entry, Entry]] = []  # each stop, and the job or shipment that it belongs to
         self.ids: list[Id] = []
@@ -78,14 +79,18 @@ class _Reader:
 
     def _read_fleet(self) -> None:
         for entry in self.request.children("vehicles"):
-            self.fleet[entry.identify("vehicle", self.fleet)] = entry
+            identity = entry.identify("vehicle", ())
+            self.fleet.append((identity, entry))
+            self.namesakes[identity] += 1
+            if self.namesakes[identity] == 2:
+                entry.notice("several vehicles have this id, so the answer does not tell their routes apart")
             entry.expect(_VEHICLE)
             if {self._depot(Place.read(entry, key)) for key in ("start", "end")} == {None}:
                 raise entry.error("start", "or end is needed, as coordinates or as start_index or end_index")
             self._reloads(entry)
         if not self.fleet:
             raise InputError("there are no vehicles: the request needs at least one in 'vehicles'")
-        self.first_vehicle = next(iter(self.fleet.values()))
+        self.first_vehicle = self.fleet[0][1]
         self.width = len(self.first_vehicle.amounts("capacity"))
 
     def _depot(self, place: Place | None) -> int | None:
@@ -125,11 +130,9 @@ class _Reader:
     def problem(self, name: str, roads: Roads | None, speed: float | None) -> Problem:
         fields = {**self._stops(), **self._loads(), **self._relations()}
         tied, allowed = self._assignments()
-        vehicles = [
-            self._vehicle(key, entry, tied[key], allowed.get(key)) for key, entry in self.fleet.items()
-        ]
-        travel = Travel(self.request, self.places, roads, speed)
-        fields |= travel.fields(vehicles)
+        vehicles = [self._vehicle(key, entry, tied[key], allowed.get(key)) for key, entry in self.fleet]
+        travel = Travel(self.request, self.places, vehicles, roads, speed)
+        fields |= travel.fields()
         notes = self.request.notes
         hints = {WHOLE: notes.whole, UNINDEXED: not travel.given, GEOMETRY: self._wants_geometry(bool(roads))}
         return Problem(
@@ -145,7 +148,7 @@ class _Reader:
         options = self.request.child("options")
         options.expect(_OPTIONS)
         if options.values.get("c"):
-            options.notice("c is ignored: `tourmarket check` judges the routes in the vehicles' steps")
+            options.notice("c is ignored: plan mode is `tourmarket check REQUEST REQUEST -o ANSWER.json`")
         for key, ours in (("t", "--workers"), ("x", "--time-limit"), ("l", "--time-limit")):
             if key in options:
                 options.notice(f"{key} is ignored: use {ours}")
@@ -183,7 +186,7 @@ class _Reader:
         }
 
     def _per_type(self, key: str, tasks: Sequence[Entry], usual: list[float] | None) -> dict[str, Floats]:
-        types = {entry.text("type") for entry in self.fleet.values()}
+        types = {entry.text("type") for _, entry in self.fleet}
         columns = {}
         for node, times in enumerate(self._column(tasks, key, Entry.per_type, {}) or ()):
             for kind in types.intersection(times):
@@ -255,12 +258,15 @@ class _Reader:
                 ("allowed_vehicles", order.ids("allowed_vehicles"), chosen),
             ):
                 for identity in identities:
-                    if identity not in self.fleet:
-                        raise order.error(key, f"names vehicle {identity}, which does not exist")
+                    if (count := self.namesakes[identity]) != 1:
+                        fault = f"but {count} vehicles have that id" if count else "which does not exist"
+                        raise order.error(key, f"names vehicle {identity}, {fault}")
                     lists[identity].append(node)
             if "allowed_vehicles" not in order:
                 free.append(node)
-        return tied, {key: free + chosen[key] for key in self.fleet} if len(free) < len(self.tasks) else {}
+        if len(free) == len(self.tasks):
+            return tied, {}
+        return tied, {key: free + chosen[key] for key in self.namesakes}
 
     def _vehicle(self, identity: Id, entry: Entry, tied: list[int], allowed: list[int] | None) -> Vehicle:
         costs = entry.child("costs")
@@ -273,11 +279,11 @@ class _Reader:
         if not 1e-6 <= speed_factor <= 5:
             raise entry.error("speed_factor", f"must be above 0 and at most 5, not {speed_factor:g}")
         task_time_cost = costs.number("per_task_hour") / 3600
-        most_tasks, most_reloads = entry.count("max_tasks"), entry.count("max_reloads")
+        most_tasks, most_reloads = entry.limit("max_tasks").count("max_tasks"), entry.count("max_reloads")
         return Vehicle(
             id=identity,
             name=entry.text("description"),
-            profile=entry.text("profile", "car"),
+            profile=entry.text("profile") or DEFAULT_PROFILE,
             type=entry.text("type"),
             start=self._depot(Place.read(entry, "start")),
             end=self._depot(Place.read(entry, "end")),
@@ -292,8 +298,8 @@ class _Reader:
             # VROOM keeps the factor on travel times in hundredths.
             speed_factor=100 / math.floor(1 / speed_factor * 100 + 0.5),
             max_stops=most_tasks and min(most_tasks, _MOST),
-            max_distance=entry.rate("max_distance", math.inf),
-            max_travel_time=entry.rate("max_travel_time", math.inf),
+            max_distance=entry.limit("max_distance").rate("max_distance", math.inf),
+            max_travel_time=entry.limit("max_travel_time").rate("max_travel_time", math.inf),
             max_duration=entry.rate("max_working_time", math.inf),
             skills=entry.ids("skills"),
             allowed=allowed,
@@ -317,7 +323,8 @@ class _Reader:
                 windows=entry.windows("time_windows"),
                 max_load=self._load(entry, "max_load"),
             )
-        return list(breaks.values())
+        # VROOM takes them in the order of their first windows, however they are listed.
+        return sorted(breaks.values(), key=lambda rest: rest.windows[0])
 
     def _steps(self, identity: Id, vehicle: Entry, reloads: Sequence[int]) -> tuple[list[int], int]:
         """The starting route, and how much of it is locked."""

@@ -1,11 +1,12 @@
 """Reads routes back from a solution, or from the steps of a request's vehicles."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from tourmarket.formats.vroom.document import Entry, Notes, shown
-from tourmarket.formats.vroom.naming import TASK_KINDS, Naming, break_ids, reload_depot, step_kind
+from tourmarket.formats.vroom.document import Entry, Id, Notes, shown
+from tourmarket.formats.vroom.naming import TASK_KINDS, WHOLE, Naming, break_ids, reload_depot, step_kind
 from tourmarket.model.errors import InputError
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
@@ -20,7 +21,7 @@ def read_routes(document: dict[str, Any], problem: Problem) -> dict[int, list[in
     """Only the order of tasks and reloads counts: a Plan places the breaks and finds the times anew."""
     naming = Naming(problem)
     routes = {}
-    for number, steps in _stated_routes(document, naming).items():
+    for number, steps in stated_routes(document, naming).items():
         nodes = []
         for step in steps:
             kind = step_kind(step)
@@ -37,28 +38,35 @@ def read_routes(document: dict[str, Any], problem: Problem) -> dict[int, list[in
     return routes
 
 
-def _stated_routes(document: dict[str, Any], naming: Naming) -> dict[int, list[Entry]]:
+def stated_routes(document: dict[str, Any], naming: Naming) -> dict[int, list[Entry]]:
     plan = Entry(document, "the plan", Notes())
     if "routes" not in plan and "vehicles" not in plan:
         error = f", but the error {shown(plan.values['error'])}" if "error" in plan else ""
         raise InputError(f"the plan has neither routes nor vehicles with steps{error}")
     listing, key = ("routes", "vehicle") if "routes" in plan else ("vehicles", "id")
-    routes = {}
+    listed: dict[Id, list[Entry]] = defaultdict(list)
     for route in plan.children(listing):
-        identity = route.id(key)
-        number = naming.vehicle_number(identity)
-        if number is None:
-            raise route.error(key, f"names vehicle {identity}, which the problem does not have")
-        if number in routes:
-            raise route.error(key, f"names vehicle {identity}, which has a route already")
-        routes[number] = route.children("steps", f"vehicle {identity}: ")
+        listed[route.id(key)].append(route)
+    routes = {}
+    for identity, entries in listed.items():
+        numbers = naming.vehicle_numbers(identity)
+        if not numbers:
+            raise entries[0].error(key, f"names vehicle {identity}, which the problem does not have")
+        if len(entries) > len(numbers):
+            raise entries[-1].error(key, f"names vehicle {identity}, which has a route already")
+        # Vehicles that share an id take its routes in order, unless that would be a guess.
+        first, *twins = map(naming.problem.vehicle, numbers)
+        if len(entries) < len(numbers) and any(twin != first for twin in twins):
+            raise entries[0].error(key, f"names vehicle {identity}, but {len(numbers)} vehicles have that id")
+        for number, route in zip(numbers, entries, strict=False):
+            routes[number] = route.children("steps", f"vehicle {identity}: ")
     return routes
 
 
 def audit(document: dict[str, Any], plan: Plan) -> list[Violation]:
     """What the document's own breaks and times violate, beyond the violations of the plan read from it."""
     naming = Naming(plan.problem)
-    stated = _stated_routes(document, naming)
+    stated = stated_routes(document, naming)
     known = {(fault.cause, fault.vehicle, fault.node) for fault in plan.violations}
     faults = (fault for route in plan.routes for fault in _follow(naming, route, stated[route.vehicle]))
     return [fault for fault in faults if (fault.cause, fault.vehicle, fault.node) not in known]
@@ -83,6 +91,7 @@ def _follow(naming: Naming, route: Route, stated: Sequence[Entry]) -> Iterator[V
 
     pending = dict(zip(break_ids(vehicle), vehicle.breaks, strict=True))
     ends = {step_kind(step): step for step in stated}
+    on_time, rounding = True, _SLACK + (WHOLE in naming.problem.output_hints)
     blank = Entry({}, "", Notes())
     inner = [step for step in stated if step_kind(step) not in ("start", "end")]
     ahead = [step for step in reversed(route.steps) if step.kind != "break"]
@@ -109,6 +118,11 @@ def _follow(naming: Naming, route: Route, stated: Sequence[Entry]) -> Iterator[V
             name, windows = f"the {here.kind}", [tables.hours(vehicle, here.node)]
         start = _start(step, windows, time + left)
         yield from timing(name, here.node, windows, start)
+        stated_start = step.rate("arrival", math.inf) + step.rate("waiting_time")
+        if on_time and (haste := time + left - stated_start) > rounding:
+            on_time = False  # all later times follow from this one
+            text = f"{name} is to begin at {stated_start:.15g}, but cannot before {time + left:.15g}"
+            yield fault("too_soon", text, here.node, haste)
         time, driven = start + here.setup + here.service, here.travel_time
     for identity in pending:
         yield fault("missing_break", f"break {identity} is not among its steps")
