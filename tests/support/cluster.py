@@ -1,10 +1,12 @@
 """A real master and real workers, as processes on loopback."""
 
 import os
+import signal
 import socket
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -61,6 +63,17 @@ def alive(pid):
     return (_stat(pid) or "Z")[0] != "Z"
 
 
+@contextmanager
+def paused(*pids):
+    for pid in pids:
+        os.kill(pid, signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        for pid in filter(alive, pids):
+            os.kill(pid, signal.SIGCONT)
+
+
 def cpu_seconds(pid):
     return sum(map(int, _stat(pid)[11:13])) / os.sysconf("SC_CLK_TCK")
 
@@ -98,7 +111,7 @@ class Cluster:
         self.folder = Path(folder)
         self.endpoint = endpoint or f"tcp://127.0.0.1:{free_port()}"
         self.processes, self.master = [], None
-        self._clients = []
+        self._clients, self._variables = [], {}
 
     def __enter__(self):
         return self
@@ -115,13 +128,25 @@ class Cluster:
                 process.kill()
                 process.wait()
 
+    def set_limits(self, **values):
+        """Changes `proto.limits` in the processes that start from now on, and in their children."""
+        hook = self.folder / "hook"
+        hook.mkdir(exist_ok=True)
+        lines = ["from tourmarket.proto import limits", *(f"limits.{k} = {v!r}" for k, v in values.items())]
+        (hook / "sitecustomize.py").write_text("\n".join(lines))
+        self._variables = {"PYTHONPATH": os.pathsep.join([str(hook), str(ROOT)])}
+
     def start(self, *arguments, prefix=(), **variables):
         """Output goes to the log that is named after the subcommand."""
         with (self.folder / f"{arguments[0]}.log").open("a") as log:
             command = [*prefix, *COMMAND, *map(str, arguments)]
             self.processes.append(
                 subprocess.Popen(
-                    command, env=environment(**variables), stdout=log, stderr=log, cwd=self.folder
+                    command,
+                    env=environment(**self._variables | variables),
+                    stdout=log,
+                    stderr=log,
+                    cwd=self.folder,
                 )
             )
         return self.processes[-1]

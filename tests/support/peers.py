@@ -7,9 +7,11 @@ from tourmarket.proto import messages as wire
 
 
 class Peer:
-    def __init__(self, endpoint):
+    def __init__(self, endpoint, **options):
         self.socket = zmq.Context.instance().socket(zmq.DEALER)
         self.socket.linger, self.socket.rcvtimeo = 0, 60_000
+        for name, value in options.items():
+            setattr(self.socket, name, value)
         self.socket.connect(endpoint)
 
     def __enter__(self):

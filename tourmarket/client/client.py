@@ -6,7 +6,7 @@ from typing import Unpack
 
 import numpy as np
 
-from tourmarket.client.connection import BusyError, Connection, Exchange, UnknownJobError
+from tourmarket.client.connection import BusyError, Connection, DamagedError, Exchange, UnknownJobError
 from tourmarket.client.request import checked_plan, options_for, search_settings
 from tourmarket.client.search_options import SearchOptions, known, takes_search_options
 from tourmarket.files import FilePath
@@ -111,7 +111,13 @@ class Job:
 
     def _fetched_problem(self, patient: bool) -> Problem:
         if self._problem is None:
-            self._problem = load(Problem, self._connection.converse(self._download, patient=patient))
+            document = self._connection.converse(self._download, patient=patient)
+            try:
+                self._problem = load(Problem, document)
+            except InputError as error:  # the master read it when it took the job
+                raise DamagedError(
+                    f"the stored problem of job {self.id} is damaged ({error}); remove the job"
+                ) from error
         return self._problem
 
     def _download(self, exchange: Exchange) -> Bytes:
@@ -222,6 +228,11 @@ class Client:
 
     def _survey(self, ended: int) -> wire.Overview:
         return self._connection.converse(lambda exchange: exchange.ask(wire.Survey(ended), wire.Overview))
+
+
+def store_fault(client: Client) -> str:
+    """Why the master cannot keep jobs, or nothing if it can."""
+    return client._connection.converse(lambda exchange: exchange.ask(wire.Check(), wire.Health)).fault
 
 
 def _parts(pieces: list[Bytes]) -> Iterator[Bytes]:

@@ -27,6 +27,10 @@ class BusyError(UnreachableError):
     """The master's queue or disk is full."""
 
 
+class DamagedError(UnreachableError):
+    """The master cannot read what it has stored."""
+
+
 class _BrokenError(Exception):
     """The connection ended, so the answer will never come."""
 
@@ -35,6 +39,7 @@ _REFUSALS: dict[str, type[Exception]] = {
     "input": InputError,
     "unknown": UnknownJobError,
     "busy": BusyError,
+    "damaged": DamagedError,
     "forbidden": RejectedError,
     "version": RejectedError,
 }

@@ -8,7 +8,7 @@ import numpy as np
 from tourmarket.proto import limits
 from tourmarket.proto.codec import Bytes, Codec, MalformedError
 
-VERSION = 1
+VERSION = 2
 ENDED = ("done", "cancelled", "failed")
 
 
@@ -147,6 +147,10 @@ class Survey(NamedTuple):
     ended: int  # how many of the newest ended jobs to list
 
 
+class Check(NamedTuple):
+    pass
+
+
 # To a client
 
 
@@ -175,7 +179,19 @@ class Overview(NamedTuple):
     counts: dict[str, int]
 
 
+class Health(NamedTuple):
+    fault: str  # why the master cannot keep jobs, or nothing
+
+
 # Both roles
+
+
+class Probe(NamedTuple):
+    """Asks a silent master for an `Echo`."""
+
+
+class Echo(NamedTuple):
+    pass
 
 
 class Fetch(NamedTuple):
@@ -191,15 +207,15 @@ class Part(NamedTuple):
 
 
 class Refused(NamedTuple):
-    code: str  # malformed, version, forbidden, rejoin, input, unknown, busy or internal
+    code: str  # malformed, version, forbidden, rejoin, input, unknown, busy, damaged or internal
     reason: str
 
 
 FromWorker = Hello | Beat | Result | Failure | Bye | Fetch
 ToWorker = Welcome | Load | Task | Stop | Forget | Ping | Part | Refused
-FromClient = Submit | Upload | Watch | Collect | Cancel | Remove | Prune | Survey | Fetch
-ToClient = More | Status | Outcome | Removed | Overview | Part | Refused
-Message = FromWorker | ToWorker | FromClient | ToClient
+FromClient = Submit | Upload | Watch | Collect | Cancel | Remove | Prune | Survey | Check | Fetch
+ToClient = More | Status | Outcome | Removed | Overview | Health | Part | Refused
+Message = FromWorker | ToWorker | FromClient | ToClient | Probe | Echo
 
 
 def _types(annotation: Any) -> tuple[type, ...]:

@@ -8,6 +8,7 @@ import zmq
 
 from tourmarket.master.scheduling.scheduler import Scheduler
 from tourmarket.model.errors import InputError
+from tourmarket.proto import limits
 from tourmarket.proto import messages as wire
 from tourmarket.proto.codec import MalformedError, VersionError
 from tourmarket.proto.sockets import Context, milliseconds, open_socket
@@ -28,7 +29,7 @@ class Loop:
         self.authenticator: Authenticator | None = None
         self.socket = open_socket(context, zmq.ROUTER, endpoint)
         self.socket.router_mandatory = True
-        self.socket.rcvhwm = 32
+        self.socket.rcvhwm, self.socket.sndhwm = limits.QUEUED_FROM_PEER, limits.QUEUED_TO_PEER
         self.socket.backlog = 1024
         self._poller = zmq.Poller()
         self._handlers: dict[object, Callable[[], None]] = {}
@@ -91,6 +92,9 @@ class Loop:
 
     def _route(self, peer: bytes, frame: zmq.Frame) -> None:
         message = wire.decode(frame.buffer)
+        if isinstance(message, wire.Probe):
+            self.send(peer, wire.Echo())
+            return
         role = (
             "worker"
             if peer in self.scheduler.workers or not isinstance(message, wire.FromClient)
