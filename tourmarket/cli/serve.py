@@ -63,6 +63,7 @@ def begin_serving() -> Callable[[], bool]:
     metavar="SECONDS",
     help="How long a worker may be silent.",
 )
+@click.option("--salvage", is_flag=True, help="If the state is damaged, keep the jobs that can be read.")
 @config_option
 def master(
     bind: str,
@@ -74,6 +75,7 @@ def master(
     osrm: str | None,
     max_jobs: int,
     lease: float,
+    salvage: bool,
 ) -> None:
     """Keep jobs and share them among workers, until SIGTERM or Ctrl-C."""
     stopped = begin_serving()
@@ -83,7 +85,9 @@ def master(
     sys.setswitchinterval(0.0002)
     _allow_many_connections()
     with ExitStack() as resources:
-        service = Service(bind, state, keys=keys, insecure=insecure, max_jobs=max_jobs, lease=lease)
+        service = Service(
+            bind, state, keys=keys, insecure=insecure, max_jobs=max_jobs, lease=lease, salvage=salvage
+        )
         resources.callback(service.close)
         web = (
             _serve_http(resources, service, keys, address=http, token=http_token, osrm=osrm) if http else None

@@ -5,9 +5,10 @@ from functools import lru_cache, partial
 from typing import Any, TypeVar
 
 import anyio
+from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
-from tourmarket.client.client import Client, Job
+from tourmarket.client.client import Client, Job, store_fault
 from tourmarket.model.plan import Plan
 from tourmarket.outputs.writing import Shapes
 from tourmarket.proto.messages import JobStatus
@@ -36,6 +37,11 @@ class Backend:
     async def status(self, job: Job, wait: float = 0.0) -> JobStatus:
         """Returns early if the job ends within `wait` seconds."""
         return await anyio.to_thread.run_sync(partial(job.status, wait=wait), limiter=self._waiting)
+
+    def require_store(self) -> None:
+        """Fails while the master cannot keep jobs."""
+        if fault := store_fault(self.client):
+            raise HTTPException(503, fault)
 
     def shapes(self, plan: Plan) -> Shapes | None:
         return osrm.route_shapes(plan, self.osrm) if self.osrm else None

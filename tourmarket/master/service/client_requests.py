@@ -4,13 +4,14 @@ import re
 import sqlite3
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
+from tourmarket.master.service import damage
 from tourmarket.master.service.recorder import JobRecorder
 from tourmarket.model.errors import InputError
 from tourmarket.proto import limits
@@ -21,6 +22,7 @@ _JOB_ID = re.compile(r"[0-9A-Za-z_-]{1,64}")
 _UPLOAD_SILENCE = 30.0  # seconds after which an unfinished upload is dropped
 _LONGEST_WAIT = 60.0
 _MOST_PENDING = 2_000
+_MOST_PENDING_OF_ONE = 8  # so that one peer's flood does not turn the others away
 _MOST_LISTED = 10_000
 
 
@@ -40,6 +42,7 @@ class ClientRequests:
         self._uploads: dict[bytes, _Upload] = {}
         self._admitting: dict[str, tuple[int, list[bytes]]] = {}  # the problem's size, and who waits
         self._watchers: dict[bytes, tuple[str, float]] = {}  # the job, and until when
+        self._pending: Counter[bytes] = Counter()  # answers that wait for background work
         self.due = 0.0
         recorder.on_end = self._announce
 
@@ -47,7 +50,7 @@ class ClientRequests:
         if not _JOB_ID.fullmatch(getattr(request, "job", "none")):
             self._send(peer, wire.Refused("unknown", "a job's id is up to 64 letters, digits and dashes"))
             return
-        if self._recorder.background.pending > _MOST_PENDING:
+        if self._recorder.background.pending > _MOST_PENDING or self._pending[peer] >= _MOST_PENDING_OF_ONE:
             self._send(peer, wire.Refused("busy", "the master has too many requests; try again later"))
             return
         match request:
@@ -65,9 +68,14 @@ class ClientRequests:
             case wire.Fetch():
                 self._from_store(peer, request.job, lambda _: self._store.part(request.job, request.offset))
             case wire.Remove():
-                self._from_store(peer, request.job, self._remove)
+                self._remove(peer, request.job)
             case wire.Prune():
-                self._later(peer, lambda: wire.Removed(self._store.prune(request.older_than)))
+                unsaved = self._recorder.unsaved_for(request.older_than)
+                self._later(
+                    peer, lambda: wire.Removed(self._store.prune(request.older_than, unsaved)), unsaved
+                )
+            case wire.Check():
+                self._later(peer, lambda: wire.Health(self._store.fault()))
             case wire.Survey():
                 self._survey(peer, min(request.ended, _MOST_LISTED))
 
@@ -112,6 +120,7 @@ class ClientRequests:
         """Answers a submission of a job that is here already."""
         if job_id in self._admitting:
             self._admitting[job_id][1].append(peer)
+            self._pending[peer] += 1
         elif status := self._recorder.status(job_id):
             self._send(peer, _status(status))
         else:
@@ -130,6 +139,7 @@ class ClientRequests:
             self._send(peer, wire.More(upload.filled))
         elif not self._repeats(peer, job_id):
             self._admitting[job_id] = upload.filled, [peer]
+            self._pending[peer] += 1
             self._recorder.submit(
                 job_id, upload.request.options, upload.document, partial(self._admitted, job_id)
             )
@@ -137,7 +147,8 @@ class ClientRequests:
     def _admitted(self, job_id: str, verdict: Future[wire.JobStatus]) -> None:
         error = verdict.exception()
         for peer in self._admitting.pop(job_id)[1]:
-            self._send(peer, _refusal(error) if error else _status(verdict.result()))
+            self._settle(peer)
+            self._send(peer, self._refusal(error) if error else _status(verdict.result()))
 
     def _watch(self, peer: bytes, job_id: str, seconds: float) -> None:
         status = self._recorder.status(job_id)
@@ -163,10 +174,17 @@ class ClientRequests:
         else:
             self._from_store(peer, job_id, lambda status: self._store.snapshot(status).outcome())
 
-    def _remove(self, status: wire.JobStatus) -> wire.Removed:
-        if not status.ended:
-            raise InputError(f"job {status.id} has not ended; cancel it first")
-        return wire.Removed(self._store.remove(status.id))
+    def _remove(self, peer: bytes, job_id: str) -> None:
+        def remove_stored(status: wire.JobStatus) -> wire.Removed:
+            if not status.ended:
+                raise InputError(f"job {job_id} has not ended; cancel it first")
+            return wire.Removed(self._store.remove([job_id]))
+
+        status = self._recorder.status(job_id)
+        if status is None:
+            self._from_store(peer, job_id, remove_stored)
+        else:  # on a full disk, only the memory knows of its end
+            self._later(peer, partial(remove_stored, status), [job_id])
 
     def _survey(self, peer: bytes, count: int) -> None:
         in_memory, now = self._recorder.statuses(), time.monotonic()
@@ -188,23 +206,33 @@ class ClientRequests:
 
         self._later(peer, work)
 
-    def _later(self, peer: bytes, work: Callable[[], wire.Message]) -> None:
+    def _later(self, peer: bytes, work: Callable[[], wire.Message], removes: Sequence[str] = ()) -> None:
         def reply(future: Future[wire.Message]) -> None:
+            self._settle(peer)
             try:
-                self._send(peer, future.result())
+                answer = future.result()
+                self._recorder.forget(removes)
+                self._send(peer, answer)
             except Exception as error:  # the client learns of it; the master goes on
-                self._send(peer, _refusal(error))
+                self._send(peer, self._refusal(error))
 
+        self._pending[peer] += 1
         self._recorder.background.start(self._recorder.background.disk, work, reply)
+
+    def _settle(self, peer: bytes) -> None:
+        self._pending[peer] -= 1
+        if not self._pending[peer]:
+            del self._pending[peer]
+
+    def _refusal(self, error: BaseException) -> wire.Refused:
+        if isinstance(error, InputError):
+            return wire.Refused("input", str(error)[:10_000])
+        if isinstance(error, damage.DamagedJobError) or damage.is_of_the_file(error):
+            return wire.Refused("damaged", self._recorder.explain(error))
+        if isinstance(error, sqlite3.Error | OSError):
+            return wire.Refused("busy", f"the master cannot use its state folder: {error}")
+        return wire.Refused("internal", repr(error)[:10_000])
 
 
 def _status(status: wire.JobStatus) -> wire.Status:
     return wire.Status(status._asdict())
-
-
-def _refusal(error: BaseException) -> wire.Refused:
-    if isinstance(error, InputError):
-        return wire.Refused("input", str(error)[:10_000])
-    if isinstance(error, sqlite3.Error | OSError):
-        return wire.Refused("busy", f"the master cannot use its state folder: {error}")
-    return wire.Refused("internal", repr(error)[:10_000])

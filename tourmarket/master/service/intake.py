@@ -1,6 +1,5 @@
 """Turns a submitted or stored problem into a job. Runs beside the master's loop, never in it."""
 
-import shutil
 import sqlite3
 import time
 from contextlib import suppress
@@ -24,8 +23,6 @@ from tourmarket.proto.codec import Bytes
 from tourmarket.proto.documents import load
 from tourmarket.proto.messages import JobStatus, part_of
 
-_RESERVE_BYTES = 16 * limits.MIB  # new jobs leave this much of the disk for the plans of running ones
-
 
 def admit(
     background: BackgroundWork, store: Store, job_id: str, options_document: bytes, document: Bytes
@@ -40,7 +37,7 @@ def admit(
         Plan(problem, options.initial)  # refuses what is not lists of numbers
     past = new_job(job_id, problem, options, time.time())
     job = past.status if past.status.ended else _prepared(past, problem, options, document)
-    if shutil.disk_usage(store.folder).free < len(document) + _RESERVE_BYTES:
+    if not store.has_room(len(document)):
         raise sqlite3.OperationalError("the disk is full")
     try:
         for offset in range(0, len(document), limits.PART_BYTES):
@@ -48,7 +45,7 @@ def admit(
         background.on_disk(store.add, past, options_document, len(document))
     except sqlite3.Error:
         with suppress(sqlite3.Error):
-            background.on_disk(store.drop_loose_parts, job_id)
+            background.on_disk(store.abandon, job_id)
         raise
     return job
 

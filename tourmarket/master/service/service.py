@@ -34,6 +34,7 @@ class Service:
         insecure: bool = False,
         max_jobs: int = limits.UNFINISHED_JOBS,
         lease: float = limits.LEASE_SECONDS,
+        salvage: bool = False,
     ) -> None:
         endpoint = checked_endpoint(endpoint)
         if not (is_local(endpoint) or keys or insecure):
@@ -42,7 +43,7 @@ class Service:
                 "or --insecure to let anyone in"
             )
         with ExitStack() as resources:
-            store = Store(state)
+            store = Store(state, salvaged=_log if salvage else None)
             resources.callback(store.close)
             background = BackgroundWork()
             resources.callback(background.close)
