@@ -34,7 +34,14 @@ class Server:
             server_header=False,
             timeout_graceful_shutdown=GRACE_SECONDS,
         )
-        self._server = uvicorn.Server(config)
+        self.pulse = pulse = threading.Event()  # set again and again while the event loop turns
+
+        class PulsingServer(uvicorn.Server):
+            async def on_tick(self, counter: int) -> bool:
+                pulse.set()
+                return await super().on_tick(counter)
+
+        self._server = PulsingServer(config)
         self._thread = threading.Thread(target=self._server.run, args=([listener],), name="http", daemon=True)
         self._thread.start()
 
