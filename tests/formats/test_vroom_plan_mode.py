@@ -178,9 +178,10 @@ def test_vrooms_third_example_is_reproduced(shared):
         assert mine == theirs
 
 
+@pytest.mark.filterwarnings("error")
 def test_check_judges_a_requests_steps_and_writes_the_answer(tmp_path):
     request, out = tmp_path / "request.json", tmp_path / "out.json"
-    request.write_text(json.dumps(street({"steps": steps(7), "breaks": [REST]})))
+    request.write_text(json.dumps(street({"steps": steps(7), "breaks": [REST]}, options={"c": True})))
     result = CliRunner().invoke(check, [str(request), str(request), "-o", str(out)])
     assert result.exit_code == 1
     assert result.output.splitlines()[:2] == [

@@ -32,6 +32,7 @@ def check(
     """
     import json
     import time
+    import warnings
 
     from tourmarket.cli import files
     from tourmarket.files import load, save
@@ -41,7 +42,9 @@ def check(
     from tourmarket.outputs.vroom import plan_mode_response
 
     began = time.perf_counter()
-    problem = files.read_source(file, given, json_errors=False).problem
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*options: c is ignored")  # it asks for this very command
+        problem = files.read_source(file, given, json_errors=False).problem
     data, name = load(plan_file)
     stated = vroom.load(data) if files.is_json(data) else None
     has_steps = stated is not None and "routes" not in stated
