@@ -1,6 +1,9 @@
 """The type of a field that takes a value in many forms, and keeps it in one."""
 
+import datetime
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+Time = float | datetime.timedelta | datetime.datetime | datetime.time  # kept as seconds
 
 _Taken = TypeVar("_Taken")
 _Kept = TypeVar("_Kept")

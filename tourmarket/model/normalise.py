@@ -7,12 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from tourmarket.model.arrays import Floats, amounts, floats, indices, plain, require, sized, words
+from tourmarket.model.arrays import MOST_FILLED, Floats, amounts, floats, indices, require
 from tourmarket.model.errors import InputError
+from tourmarket.model.foreign import is_frame, label, rows_of, sized, text, words
 from tourmarket.model.travel import METRICS, ROUNDINGS, Profile
-from tourmarket.model.vehicle import ALWAYS, Vehicle
+from tourmarket.model.vehicle import Vehicle
+from tourmarket.model.windows import window_table
 
 Fields = dict[str, Any]
+
+_TIMES = ("service", "setup", "release", "service_per_type", "setup_per_type")
 
 
 def normalise(fields: Fields) -> None:
@@ -21,11 +25,11 @@ def normalise(fields: Fields) -> None:
     if len(set(fields["depots"])) < len(fields["depots"]):
         raise InputError("depots names a node twice")
     _columns(fields, size)
-    fields["windows"] = _windows(fields["windows"], size)
+    fields["windows"] = window_table(fields["windows"], size)
     _relations(fields, size)
     _fleet(fields, size)
     _loads(fields, size)
-    fields["output_hints"] = tuple(fields["output_hints"])
+    fields.update(output_hints=tuple(fields["output_hints"]), name=text(fields["name"]))
 
 
 def _travel(fields: Fields) -> int:
@@ -82,7 +86,7 @@ def _places(points: Floats) -> Any:
 
 def _column(given: Any, name: str, size: int, depots: tuple[int, ...]) -> Floats:
     """One number stands for every stop."""
-    column = amounts(0 if given is None else given, name)
+    column = amounts(0 if given is None else given, name, times=name in _TIMES)
     if column.ndim == 0:
         column = np.full(size, column)
         column[list(depots)] = 0
@@ -100,40 +104,20 @@ def _columns(fields: Fields, size: int) -> None:
     for name in ("service_per_type", "setup_per_type"):
         columns = {str(key): _column(given, name, size, depots) for key, given in fields[name].items()}
         fields[name] = MappingProxyType(columns)
-    for name in ("skills", "ids", "names"):
+    for name, kept in (("skills", words), ("ids", label), ("names", _name)):
         if fields[name] is not None:
             given = fields[name]
             if not sized(given) or len(given) != size:
                 raise InputError(f"{name} must have one entry for each of the {size} nodes")
-            fields[name] = tuple(map(plain, given))
-    if fields["skills"] is not None:
-        skills = tuple(map(words, fields["skills"]))
-        fields["skills"] = skills if any(skills) else None
+            if is_frame(given) and name != "skills":
+                raise InputError(f"{name} must be one column, not a table")
+            fields[name] = tuple(map(kept, rows_of(given)))
+    if not any(fields["skills"] or ()):
+        fields["skills"] = None
 
 
-def _windows(given: Any, size: int) -> Floats:
-    misshapen = InputError(f"windows must have a pair, or a list of pairs, for each of the {size} nodes")
-    if given is None:
-        given = np.tile(ALWAYS, (size, 1))
-    if not hasattr(given, "shape"):
-        try:
-            rows = [[ALWAYS] if row is None or not len(row) else row for row in given]
-            rows = [sorted(map(tuple, row)) if hasattr(row[0], "__len__") else [row] for row in rows]
-        except TypeError:
-            raise misshapen from None
-        most = max(map(len, rows), default=1)
-        given = [row + row[-1:] * (most - len(row)) for row in rows]
-    windows = floats(given, "windows")
-    if windows.ndim == 2:
-        windows = windows[:, None, :]
-    if windows.ndim != 3 or windows.shape[::2] != (size, 2) or not windows.shape[1]:
-        raise misshapen
-    opens, closes = windows[..., 0], windows[..., 1]
-    require((np.isfinite(opens) & ~np.isnan(closes)).all(axis=1), "windows", "is not a pair of times")
-    require((opens <= closes).all(axis=1), "windows", "closes before it opens")
-    repeated = (windows[:, 1:] == windows[:, :-1]).all(axis=2)
-    require((repeated | (opens[:, 1:] >= closes[:, :-1])).all(axis=1), "windows", "overlap or are unsorted")
-    return windows
+def _name(given: Any) -> str | None:
+    return None if label(given) is None else text(given)
 
 
 def _stops(given: Any, name: str, fields: Fields, size: int) -> tuple[int, ...]:
@@ -148,7 +132,26 @@ def _once(stops: list[int], name: str) -> None:
         raise InputError(f"stop {np.bincount(stops).argmax()} stands twice in {name}")
 
 
+def _shipment_rows(frame: Any) -> list[Any]:
+    """Columns headed pickup and delivery, or else the first two; the others are the amount's dimensions."""
+    headings = [str(heading).strip().casefold() for heading in frame.columns]
+    if len(headings) < 3:
+        raise InputError("a table of shipments has the columns pickup stop, delivery stop and amount")
+    named = "pickup" in headings and "delivery" in headings
+    ends = (headings.index("pickup"), headings.index("delivery")) if named else (0, 1)
+    return [
+        (row[ends[0]], row[ends[1]], [cell for at, cell in enumerate(row) if at not in ends])
+        for row in rows_of(frame)
+    ]
+
+
 def _relations(fields: Fields, size: int) -> None:
+    if is_frame(fields["shipments"]):
+        fields["shipments"] = _shipment_rows(fields["shipments"])
+    for name in ("shipments", "precedences", "groups"):
+        if not hasattr(fields[name], "__iter__"):
+            raise InputError(f"{name} must be a list")
+        fields[name] = [rows_of(row) for row in rows_of(fields[name])]
     if any(not sized(shipment) or len(shipment) != 3 for shipment in fields["shipments"]):
         raise InputError("a shipment is (pickup stop, delivery stop, amount)")
     if any(not sized(pair) or len(pair) != 2 for pair in fields["precedences"]):
@@ -179,26 +182,26 @@ def _relations(fields: Fields, size: int) -> None:
 
 
 def _fleet(fields: Fields, size: int) -> None:
-    given = [fields["vehicles"]] if isinstance(fields["vehicles"], Vehicle) else fields["vehicles"]
+    given = [fields["vehicles"]] if isinstance(fields["vehicles"], Vehicle) else rows_of(fields["vehicles"])
     if not isinstance(given, list | tuple) or not all(isinstance(entry, Vehicle) for entry in given):
         raise InputError("vehicles must be a Vehicle or a list of them")
     depots = fields["depots"]
     known = {None, *depots}
     vehicles = []
     for number, vehicle in enumerate(given):
-        label = f"vehicle {number if vehicle.id is None else vehicle.id}"
+        title = f"vehicle {number if vehicle.id is None else vehicle.id}"
         defaults = {end: depots[0] for end in ("start", "end") if getattr(vehicle, end) == -1 and depots}
         if vehicle.count is None:
             defaults["count"] = max(size - len(depots), 1)
         vehicle = replace(vehicle, **defaults) if defaults else vehicle
         for node in (vehicle.start, vehicle.end, *vehicle.reload_depots):
             if node not in known:
-                raise InputError(f"{label} starts, ends or reloads at node {node}, which is not a depot")
+                raise InputError(f"{title} starts, ends or reloads at node {node}, which is not a depot")
         if fields["profiles"] and vehicle.profile not in fields["profiles"]:
-            raise InputError(f"{label} has the profile {vehicle.profile!r}, for which there is no matrix")
+            raise InputError(f"{title} has the profile {vehicle.profile!r}, for which there is no matrix")
         for key in ("allowed", "tied", "steps"):
             if max(getattr(vehicle, key) or (0,)) >= size:
-                raise InputError(f"{label}: {key} names a node beyond the last, {size - 1}")
+                raise InputError(f"{title}: {key} names a node beyond the last, {size - 1}")
         vehicles.append(vehicle)
     if not any(vehicle.count for vehicle in vehicles):
         raise InputError("there are no vehicles")
@@ -231,6 +234,8 @@ def _loads(fields: Fields, size: int) -> None:
         found = ", ".join(f"{name} has {width}" for width, name in widths.items())
         raise InputError(f"loads differ in their number of dimensions: {found}")
     width = next(iter(widths), 0)
+    if size * width > MOST_FILLED and fields["demands"] is None and fields["pickups"] is None:
+        raise InputError(f"{widths[width]} has {width:,} dimensions, which is too many for {size:,} nodes")
     for name in ("demands", "pickups"):
         if fields[name] is None or not fields[name].size:
             fields[name] = floats(np.zeros((size, width)), name)

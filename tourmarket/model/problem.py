@@ -11,14 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tourmarket.model.arrays import Floats, Ints
-from tourmarket.model.given import Given, default
+from tourmarket.model.given import Given, Time, default
 from tourmarket.model.normalise import normalise
 from tourmarket.model.travel import Profile, measure
 from tourmarket.model.vehicle import Vehicle
 
 Shipment = tuple[int, int, tuple[float, ...]]
 _ByNode = Given[ArrayLike | None, Floats]
-_ByType = Given[Mapping[str, ArrayLike], Mapping[str, Floats]]
+_Times = ArrayLike | Time | Sequence[Time]
+_TimesByNode = Given[_Times | None, Floats]
+_ByType = Given[Mapping[str, _Times], Mapping[str, Floats]]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -26,8 +28,9 @@ class Problem:
     """Stops, the travel between them, and a fleet. Bad arguments raise InputError, which names the field.
 
     Nodes count from 0; those in `depots` are depots and all others are stops. An argument "by node" has an
-    entry for each of the n nodes, which is 0 at a depot, or is one number for every stop. Lists and arrays
-    are accepted, and kept as read-only arrays and tuples.
+    entry for each of the n nodes, which is 0 at a depot, or is one number for every stop. Lists, arrays
+    and pandas' Series and DataFrames are taken by position, and kept as read-only arrays and tuples.
+    Timedeltas and datetimes become seconds.
 
     Args:
         vehicles: A Vehicle or a list of them. Kept with their counts and depots filled in.
@@ -83,13 +86,13 @@ class Problem:
     backhauls: Given[Iterable[int], tuple[int, ...]] = default(())
     backhaul_only_routes: bool = False
     groups: Given[Iterable[Collection[int]], tuple[tuple[int, ...], ...]] = default(())
-    windows: Given[Sequence[ArrayLike | None] | ArrayLike | None, Floats] = default(None)
+    windows: Given[Sequence[_Times | Sequence[_Times] | None] | ArrayLike | None, Floats] = default(None)
     late_costs: _ByNode = default(None)
-    service: _ByNode = default(None)
-    setup: _ByNode = default(None)
+    service: _TimesByNode = default(None)
+    setup: _TimesByNode = default(None)
     service_per_type: _ByType = default(field(default_factory=dict))
     setup_per_type: _ByType = default(field(default_factory=dict))
-    release: _ByNode = default(None)
+    release: _TimesByNode = default(None)
     prizes: _ByNode = default(None)
     priorities: _ByNode = default(None)
     skills: Given[Collection[Iterable[str | int] | None] | None, tuple[frozenset[str], ...] | None] = default(

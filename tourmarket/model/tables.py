@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from tourmarket.model.arrays import Floats
 from tourmarket.model.problem import Problem
 from tourmarket.model.schedule import Windows
 from tourmarket.model.vehicle import Vehicle
+from tourmarket.model.windows import own_windows
 
 
 class Dimension(NamedTuple):
@@ -37,7 +39,13 @@ class Tables:
 
     @cached_property
     def windows(self) -> Sequence[Windows]:
-        return list(self.problem.windows.tolist())
+        """Without the repeats that fill the problem's rows."""
+        table = self.problem.windows
+        if table.shape[1] == 1:
+            return list(table.tolist())
+        own = own_windows(table)
+        pairs = table[own].tolist()
+        return [pairs[start:end] for start, end in pairwise([0, *np.cumsum(own.sum(axis=1)).tolist()])]
 
     @cached_property
     def late_costs(self) -> list[float]:

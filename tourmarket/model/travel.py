@@ -38,7 +38,7 @@ class Profile:
         for name, given in vars(self).items():
             if given is None:
                 continue
-            matrix = vars(self)[name] = floats(given, name)
+            matrix = vars(self)[name] = floats(given, name, times=name == "durations")
             if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
                 raise InputError(f"{name} must be a square matrix, not of shape {matrix.shape}")
             if matrix.size and not matrix.min() >= 0:

@@ -9,17 +9,19 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from tourmarket.model import caps
-from tourmarket.model.arrays import amounts, floats, indices, plain, sized, words
+from tourmarket.model.arrays import amounts, floats, indices
 from tourmarket.model.errors import InputError
-from tourmarket.model.given import Given, default
+from tourmarket.model.foreign import label, rows_of, sized, text, words
+from tourmarket.model.given import Given, Time, default
 
 ALWAYS = (0.0, math.inf)
 _LARGEST_INDEX = 2**31 - 1
+_TIMES = ("max_travel_time", "max_duration")
 _COSTS = ("fixed_cost", "distance_cost", "travel_time_cost", "task_time_cost", "duration_cost")
 
 
 def _window(value: Any, name: str) -> tuple[float, float]:
-    pair = floats(value, name)
+    pair = floats(value, name, times=True)
     if pair.shape != (2,) or not math.isfinite(pair[0]) or math.isnan(pair[1]):
         raise InputError(f"{name} must be a pair of times, not {value!r}")
     if pair[1] < pair[0]:
@@ -27,8 +29,8 @@ def _window(value: Any, name: str) -> tuple[float, float]:
     return float(pair[0]), float(pair[1])
 
 
-def _limits(value: Any, name: str) -> tuple[float, ...]:
-    array = floats(value, name)
+def _limits(value: Any, name: str, times: bool = False) -> tuple[float, ...]:
+    array = floats(value, name, times=times)
     if array.ndim > 1 or not (array >= 0).all():
         raise InputError(f"{name} must be numbers that are not negative, not {value!r}")
     return tuple(array.reshape(-1).tolist())
@@ -56,19 +58,23 @@ class Break:
         name: Likewise.
     """
 
-    duration: float = 0.0
-    windows: Sequence[tuple[float, float]] = (ALWAYS,)
+    duration: Given[Time, float] = default(0.0)
+    windows: Given[Sequence[tuple[Time, Time]] | ArrayLike, Sequence[tuple[float, float]]] = default(
+        (ALWAYS,)
+    )
     max_load: Sequence[float] = ()
     id: int | str | None = None
     name: str = ""
 
     def __post_init__(self) -> None:
-        windows = sorted(_window(window, "a break's window") for window in self.windows)
+        what = "a break's duration"
+        windows = sorted(_window(window, "a break's window") for window in rows_of(self.windows))
         if any(later[0] < earlier[1] for earlier, later in pairwise(windows)):
             raise InputError(f"a break's windows overlap: {windows}")
         vars(self).update(
-            id=plain(self.id),
-            duration=_one(amounts([self.duration], "a break's duration"), "a break's duration"),
+            id=label(self.id),
+            name=text(self.name),
+            duration=_one(amounts(self.duration, what, times=True).reshape(-1), what),
             windows=tuple(windows) or (ALWAYS,),
             max_load=_limits(self.max_load, "a break's max_load"),
         )
@@ -112,7 +118,7 @@ class Vehicle:
     capacity: Given[ArrayLike, tuple[float, ...]] = default(())
     start: int | None = -1
     end: int | None = -1
-    window: tuple[float, float] = ALWAYS
+    window: Given[tuple[Time, Time] | ArrayLike, tuple[float, float]] = default(ALWAYS)
     fixed_cost: float = 0.0
     distance_cost: float = 1.0
     travel_time_cost: float = 0.0
@@ -120,8 +126,8 @@ class Vehicle:
     duration_cost: float = 0.0
     max_stops: int | None = None
     max_distance: float = math.inf
-    max_travel_time: float = math.inf
-    max_duration: float = math.inf
+    max_travel_time: Given[Time, float] = default(math.inf)
+    max_duration: Given[Time, float] = default(math.inf)
     profile: str = "default"
     speed_factor: float = 1.0
     type: str = ""
@@ -137,29 +143,35 @@ class Vehicle:
     name: str = ""
 
     def __post_init__(self) -> None:
-        label = "a vehicle's" if self.id is None else f"vehicle {self.id}:"
+        owner = "a vehicle's" if self.id is None else f"vehicle {self.id}:"
         fields = vars(self)
         for key in _COSTS:
-            fields[key] = _one(amounts(fields[key], f"{label} {key}").reshape(-1), f"{label} {key}")
+            fields[key] = _one(amounts(fields[key], f"{owner} {key}").reshape(-1), f"{owner} {key}")
         for key in (*(cap.field for cap in caps.MEASURED), "speed_factor"):
-            fields[key] = _one(_limits(fields[key], f"{label} {key}"), f"{label} {key}")
+            fields[key] = _one(_limits(fields[key], f"{owner} {key}", key in _TIMES), f"{owner} {key}")
         for key in ("count", "max_stops", "max_reloads", "locked"):
-            fields[key] = _count(fields[key], f"{label} {key}")
+            fields[key] = _count(fields[key], f"{owner} {key}")
+        for key in ("start", "end"):
+            if fields[key] is not None and type(fields[key]) is not int:
+                node = _one(floats(fields[key], f"{owner} {key}").reshape(-1), f"{owner} {key}")
+                fields[key] = -1 if node == -1 else _count(node, f"{owner} {key}")
         for key in ("allowed", "tied", "reload_depots", "steps"):
             if fields[key] is not None and (not isinstance(fields[key], tuple) or fields[key]):
-                fields[key] = indices(fields[key], f"{label} {key}", _LARGEST_INDEX)
+                fields[key] = indices(fields[key], f"{owner} {key}", _LARGEST_INDEX)
         if not sized(self.breaks) or not all(isinstance(rest, Break) for rest in self.breaks):
-            raise InputError(f"{label} breaks must be a list of Break")
+            raise InputError(f"{owner} breaks must be a list of Break")
         fields.update(
-            capacity=_limits(self.capacity, f"{label} capacity"),
-            window=_window(self.window, f"{label} window"),
+            capacity=_limits(self.capacity, f"{owner} capacity"),
+            window=_window(self.window, f"{owner} window"),
             skills=words(self.skills),
+            type=text(self.type),
             breaks=tuple(self.breaks),
-            id=plain(self.id),
+            id=label(self.id),
+            name=text(self.name),
         )
         if not 0 < self.speed_factor < math.inf:
-            raise InputError(f"{label} speed_factor must be above 0")
-        if self.locked > len(self.steps):
-            raise InputError(f"{label} locked is {self.locked}, but it has {len(self.steps)} steps")
+            raise InputError(f"{owner} speed_factor must be above 0")
+        if self.locked is None or self.locked > len(self.steps):
+            raise InputError(f"{owner} locked is {self.locked}, but it has {len(self.steps)} steps")
         if self.count != 1 and (self.steps or self.tied):
-            raise InputError(f"{label} steps and tied stops need a count of 1")
+            raise InputError(f"{owner} steps and tied stops need a count of 1")

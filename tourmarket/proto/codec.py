@@ -12,14 +12,19 @@ import msgpack
 import numpy as np
 from numpy.typing import NDArray
 
+from tourmarket.model.arrays import Unchanging
+
 Bytes = NDArray[np.uint8]
 
 _PREFIX = struct.Struct("<2sHI")  # what it is, its version, the length of the head
 _ARRAY, _LONG_INTEGER = 1, 2  # msgpack extension types
 _ALIGNMENT = 64
+_MOST_AXES = 32
+_MOST_EMPTY_ROWS = 1 << 16  # they take no bytes, but time to go through
 _CODES = ("b1", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "f4", "f8")
 _DTYPES = [np.dtype("<" + code) for code in _CODES]
 _DTYPE_NUMBERS = {dtype: number for number, dtype in enumerate(_DTYPES)}
+_FAULTS = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError, struct.error)
 
 
 class MalformedError(ValueError):
@@ -80,7 +85,9 @@ class Codec:
             )
         self._check_head(length)
         head_end = _PREFIX.size + length
-        memory = view[head_end + -head_end % _ALIGNMENT :]
+        memory: Any = view[head_end + -head_end % _ALIGNMENT :]
+        if share:
+            memory = np.frombuffer(memory, np.uint8).view(Unchanging).data
         used = 0
 
         def extend(code: int, data: bytes) -> Any:
@@ -90,10 +97,14 @@ class Codec:
             if code != _ARRAY:
                 raise ValueError(f"unknown extension type {code}")
             number, offset, *shape = struct.unpack(f"<{len(data) // 8}Q", data)
+            if len(shape) > _MOST_AXES:
+                raise ValueError("an array has too many axes")
             size = math.prod(shape) * _DTYPES[number].itemsize
             # Arrays that overlap would let a small message unfold into a great deal of memory.
             if offset < used or offset % _ALIGNMENT or offset + size > len(memory):
                 raise ValueError("an array lies outside its place")
+            if not size and math.prod(filter(None, shape)) > max(len(view), _MOST_EMPTY_ROWS):
+                raise ValueError("an empty array has too many rows")
             used = offset + size
             array = np.frombuffer(memory[offset:used], _DTYPES[number]).reshape(shape)
             return array if share and array.flags.aligned else array.copy()
@@ -106,7 +117,7 @@ class Codec:
                 strict_map_key=False,
                 unicode_errors="surrogatepass",
             )
-        except (ValueError, TypeError, LookupError, AttributeError, OverflowError, struct.error) as error:
+        except _FAULTS as error:
             raise MalformedError(f"invalid {self._name}: {str(error) or type(error).__name__}") from error
 
     def _check_head(self, length: int) -> None:

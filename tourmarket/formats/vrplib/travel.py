@@ -93,5 +93,5 @@ def _matrix(block: Block, layout: str, size: int) -> Floats:
     np.fill_diagonal(matrix, 0)  # asymmetric files put a huge number there
     if matrix.min() < 0:
         block.require_each(values >= 0, "a distance is negative")
-    matrix.flags.writeable = False
+    matrix.flags.writeable = values.flags.writeable = False  # so that the problem needs no copy
     return matrix

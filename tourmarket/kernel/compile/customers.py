@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.rules.table import Rule
 from tourmarket.model.arrays import Floats
+from tourmarket.model.windows import own_windows
 
 FLOAT_ERROR = 2e-6  # relative, of a sum of floats along a tour
 NEVER = 1e30  # TM_NEVER
@@ -65,7 +66,7 @@ class Gaps:
     def hours(self, windows: Floats) -> dict[str, Any]:
         """The fields of `Hours` for rows of sorted windows, of which a row may repeat its last."""
         clock = self._clock
-        rows, columns = np.nonzero((windows[:, 1:] != windows[:, :-1]).any(axis=2))
+        rows, columns = np.nonzero(own_windows(windows)[:, 1:])
         pairs = np.column_stack(
             (clock.deadline(windows[rows, columns, 1]), clock.opening(windows[rows, columns + 1, 0]))
         )
@@ -120,13 +121,16 @@ def reliefs(instance: Instance, setup: Floats) -> NDArray[np.float32]:
 def has_tight_windows(instance: Instance) -> bool:
     """Whether a fair share of the stops is open for only part of the day."""
     if "tight" not in instance.derived:
-        windows = instance.problem.windows[instance.problem.stops]
+        problem = instance.problem
+        own = own_windows(problem.windows)
+        own[list(problem.depots)] = False
+        nodes, windows = np.nonzero(own)[0], problem.windows[own]
         closes = windows[..., 1][np.isfinite(windows[..., 1])]
         opens = windows[..., 0][windows[..., 0] > 0]
         first = max(min(kind.vehicle.window[0] for kind in instance.kinds), windows.min(initial=np.inf))
         last = max(closes.max(initial=0), 2 * opens.max(initial=first) - first if not len(closes) else 0)
-        own = np.insert((windows[:, 1:] != windows[:, :-1]).any(axis=2), 0, True, axis=1)
-        open_for = (np.ptp(windows.clip(first, max(first, last)), axis=2) * own).sum(axis=1)
-        is_tight = (open_for < _TIGHT * (last - first)).sum() > _TIGHT_SHARE * len(windows)
+        lengths = np.ptp(windows.clip(first, max(first, last)), axis=1)
+        open_for = np.bincount(nodes, lengths, problem.size)[problem.stops]
+        is_tight = (open_for < _TIGHT * (last - first)).sum() > _TIGHT_SHARE * len(open_for)
         instance.derived["tight"] = Rule.WINDOWS in instance.rules and bool(is_tight)
     return bool(instance.derived["tight"])
