@@ -8,7 +8,7 @@ from typing import Any, Unpack
 from tourmarket.files import FilePath, load
 from tourmarket.formats import sartori, sol, solomon, vrplib
 from tourmarket.formats.rounding import warn_of_distortion
-from tourmarket.formats.settings import ReadOptions, Settings
+from tourmarket.formats.settings import ReadOptions, Settings, require_known
 from tourmarket.formats.text import content_of, decode, naming
 from tourmarket.model.errors import InputError
 from tourmarket.model.problem import Problem
@@ -39,11 +39,13 @@ def read(path: FilePath, **options: Unpack[ReadOptions]) -> Problem:
             sheet: The name of the sheet in a workbook.
             columns: Each "MEANING=HEADING", for headings that are not recognised.
     """
+    require_known(options)
     return parse(*load(path), **options)
 
 
 def parse(data: bytes, name: str, **options: Any) -> Problem:
     """As `read`, for a file's content. `name` stands in messages."""
+    require_known(options)
     problem = _parse(data, name, Settings(**options))
     warn_of_distortion(problem, name)
     return problem

@@ -1,13 +1,23 @@
 """The options of reading."""
 
 import math
-from collections.abc import Sequence
+import os
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TypedDict
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any, TypedDict
 
 from tourmarket.files import FilePath
 from tourmarket.model.errors import InputError
 from tourmarket.model.travel import ROUNDINGS
+
+_KINDS: dict[str, tuple[Any, str]] = {
+    **dict.fromkeys(("rounding", "osrm", "encoding", "decimal", "sheet"), (str, "text")),
+    **dict.fromkeys(("vehicles", "speed"), (Real, "a number")),
+    "fleet": (str | os.PathLike | tuple, "the path of a file"),
+    "columns": (Iterable, "a list of texts such as 'demand=Crates'"),
+}
 
 
 class NotApplicableError(InputError):
@@ -34,6 +44,15 @@ class ReadOptions(TypedDict, total=False):
     columns: Sequence[str] | None
 
 
+def require_known(options: Iterable[str]) -> None:
+    names = list(ReadOptions.__annotations__)
+    for name in options:
+        if name not in names:
+            close = get_close_matches(name, names, 1)
+            hint = f"did you mean {close[0]!r}?" if close else f"there are {', '.join(names)}"
+            raise InputError(f"there is no option {name!r} for reading; {hint}")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """The keyword arguments of `read` and `parse`; None leaves a choice to the file."""
@@ -51,6 +70,9 @@ class Settings:
     columns: Sequence[str] | None = None  # "meaning=heading"
 
     def __post_init__(self) -> None:
+        for name, (kind, described) in _KINDS.items():
+            if (value := getattr(self, name)) is not None and not isinstance(value, kind):
+                raise InputError(f"{name} must be {described}, not {value!r}")
         if self.rounding not in (None, *ROUNDINGS):
             raise InputError(f"rounding must be one of {', '.join(ROUNDINGS)}, not {self.rounding!r}")
         if self.speed is not None and not 0 < self.speed < math.inf:
@@ -73,7 +95,7 @@ class Settings:
         given = self.capacity.split(",") if isinstance(self.capacity, str) else self.capacity
         try:
             return tuple(map(float, given)) if hasattr(given, "__iter__") else (float(given),)
-        except ValueError:
+        except (TypeError, ValueError, OverflowError):
             raise InputError(
                 f"--capacity takes a number, or one for each load, not {self.capacity!r}"
             ) from None

@@ -60,6 +60,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
         raise InputError(
             f"{name}, line {line}: not {encoding} text; name the right one with --encoding"
         ) from None
+    except ValueError:  # from codecs that are not meant for files
+        raise InputError(f"{name}: not {encoding!r} text; name the right one with --encoding") from None
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(f"{name}: not a text file or an .xlsx workbook")
