@@ -1,11 +1,18 @@
 """Configuration files: options by their flag names, and a table of the method's parameters."""
 
 import os
+import re
 from typing import Any
 
 from tourmarket.model.errors import InputError
 
 VERSION = 1
+
+_LONGEST_FILE, _MOST_KEY_PARTS = 1_000_000, 20
+_STRING_OR_COMMENT = (
+    r'(?s)"{3}(?:\\.|[^"]|"(?!""))*+"{0,5}|"(?:\\.|[^"\n])*+"?'
+    r"|'{3}(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*"
+)
 
 _NUMBER, _WHOLE, _TEXT, _FLAG = (float, int), (int,), (str,), (bool,)
 SEARCH_KEYS: dict[str, tuple[type, ...]] = {
@@ -44,18 +51,31 @@ _KINDS = {
 }
 
 
-def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """The file's options, with underscores for the dashes in their names."""
+def _entries(path: str | os.PathLike[str]) -> dict[str, Any]:
     import tomllib
-    from difflib import get_close_matches
 
     try:
         with open(path, encoding="utf-8-sig") as file:
-            entries = tomllib.loads(file.read())
+            text = file.read(_LONGEST_FILE + 1)
+        if len(text) > _LONGEST_FILE:
+            raise InputError(f"{path}: a configuration may have {_LONGEST_FILE:,} characters")
+        # tomllib takes time and memory by the square of a key's parts.
+        if re.search(rf"(?:\.[\w \t-]++){{{_MOST_KEY_PARTS}}}", re.sub(_STRING_OR_COMMENT, "_", text)):
+            raise InputError(f"{path}: a key may have {_MOST_KEY_PARTS} parts")
+        return tomllib.loads(text)
+    except InputError:
+        raise
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not TOML: {error}") from None
+
+
+def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The file's options, with underscores for the dashes in their names."""
+    from difflib import get_close_matches
+
+    entries = _entries(path)
     if (version := entries.pop("version", VERSION)) != VERSION:
         raise InputError(f"{path}: version is {version!r}, and this release reads version {VERSION}")
     options = {}

@@ -11,7 +11,7 @@ from tourmarket.model.errors import InputError, notice
 from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import Vehicle
 
-_NODES, _EDGES = (re.compile(rf"(?im)^[^\S\n]*{word}[^\S\n]*:?[^\S\n]*$") for word in ("NODES", "EDGES"))
+_NODES, _EDGES = (re.compile(rf"(?im)^[^\S\n]*{word}[^\S\n]*+:?[^\S\n]*$") for word in ("NODES", "EDGES"))
 _KEY = re.compile(r"(?im)^[^\S\n]*(SIZE|CAPACITY|ROUTE-TIME)[^\S\n]*:")
 _NUMBERS = ("SIZE", "CAPACITY", "ROUTE-TIME")
 _REMARKS = (

@@ -7,8 +7,8 @@ from tourmarket.formats.text import quoted
 from tourmarket.model.errors import InputError
 from tourmarket.model.problem import Problem
 
-_ROUTE = re.compile(r"(?i)route\s*#?\s*(\d{1,9})\s*:(.*)")
-_REMARK = re.compile(r"(?i)#|(?!route\s*#?\s*\d|route\s*#|route$)[^\W\d]")
+_ROUTE = re.compile(r"(?i)route\s*+#?\s*+(\d{1,18})\s*:(.*)")
+_REMARK = re.compile(r"(?i)#|(?!route\s*+#?\s*+\d|route\s*#|route$)[^\W\d]")
 
 
 def has_equal_vehicles(problem: Problem) -> bool:
@@ -27,7 +27,7 @@ def parse(text: str, source: str, problem: Problem) -> dict[int, list[int]]:
             routes[int(found[1])] = [_stop(word, place, problem) for word in found[2].split()]
         elif line and not _REMARK.match(line):
             raise InputError(f"{place}: expected 'Route #k: stops', found {quoted(line)}")
-    if not routes and not re.search(r"(?im)^\s*cost\b", text):
+    if not routes and not re.search(r"(?im)^[^\S\n]*cost\b", text):
         raise InputError(f"{source}: not a plan: there is no line such as 'Route #1: 4 2 7'")
     first = 0 if 0 in routes else 1
     by_vehicle = {number - first: stops for number, stops in routes.items() if stops}

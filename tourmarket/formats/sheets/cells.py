@@ -8,8 +8,9 @@ from typing import Any
 from tourmarket.formats.sheets.headings import SECONDS, UNIT_OF
 
 DAY = 86400.0
+_LONGEST = 80  # characters of an angle or a time, whose patterns try many ways through a long text
 _ASCII = {0x2212: "-", **{code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}}  # minus, and full width
-_PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_PLAIN = re.compile(r"[-+]?(\d++[.,]?\d*+|[.,]\d++)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,'\u2019\s])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _ANGLE = re.compile(
@@ -20,7 +21,7 @@ _CLOCK = re.compile(
     r"(?:(?:[:h]|\.(?=\d\d\s*[apuh]))(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:\.\d+)?))?)?"
     r"\s*(?:(?P<half>[ap])\.?\s?m?\.?|(?P<word>h|uhr))?"
 )
-_SPAN = re.compile(r"(?i)([\d.,]+)\s*([a-z]+)\.?\s*")
+_SPAN = re.compile(r"(?i)(?<![\d.,])([\d.,]++)\s*+([a-z]+)\.?\s*")
 
 
 def _bare(text: str) -> str:
@@ -38,7 +39,7 @@ def decimal_mark(cell: Any) -> str:
 
 def number(cell: Any, mark: str) -> float:
     """`mark` is the decimal mark for a number such as 1,250, which does not tell."""
-    if isinstance(cell, int | float) and not isinstance(cell, bool):
+    if isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell):
         return float(cell)
     if isinstance(cell, datetime.date):
         raise ValueError("is a date; the spreadsheet may have changed a number into it")
@@ -60,7 +61,7 @@ def degrees(cell: Any, poles: str, limit: float) -> float:
     try:
         value = float(cell.replace(",", ".")) if isinstance(cell, str) else number(cell, "")
     except ValueError:
-        found = _ANGLE.fullmatch(_bare(cell)) if isinstance(cell, str) else None
+        found = _ANGLE.fullmatch(_bare(cell)) if isinstance(cell, str) and len(cell) < _LONGEST else None
         if not found or (found[1] + found[5]).upper() not in ("", *poles):
             raise ValueError("is not a number of degrees") from None
         whole, minutes, seconds = (
@@ -86,7 +87,7 @@ def clock(cell: Any) -> tuple[float, str] | None:
         if not seconds:
             raise ValueError("is a date without a time of day")
         return seconds, cell.date().isoformat()
-    found = _CLOCK.fullmatch(_bare(cell)) if isinstance(cell, str) else None
+    found = _CLOCK.fullmatch(_bare(cell)) if isinstance(cell, str) and len(cell) < _LONGEST else None
     if not found or not (found["m"] or found["half"] or found["word"]):
         return None
     hours = int(found["h"])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from tourmarket.files import load
 from tourmarket.formats.settings import Settings
-from tourmarket.formats.sheets.grid import Grid, csv_grid, workbook_grids
+from tourmarket.formats.sheets.grid import Grid, csv_grid
 from tourmarket.formats.sheets.headings import FLEET, ORDERS, understand
 from tourmarket.formats.sheets.places import axes_of
 from tourmarket.formats.sheets.table import Table
@@ -16,14 +16,18 @@ _FLEET_TITLE = re.compile(r"(?i)fleet|vehicle|truck|\bvans?\b|fahrzeug|flotte")
 
 
 def _grids(content: str | bytes, source: str) -> list[Grid]:
-    return [csv_grid(content, source)] if isinstance(content, str) else workbook_grids(content, source)
+    if isinstance(content, str):
+        return [csv_grid(content, source)]
+    from tourmarket.formats.sheets.workbook import workbook_grids
+
+    return workbook_grids(content, source)
 
 
 def _stated(columns: Sequence[str]) -> dict[str, str]:
     """The meanings that the user gives, by heading."""
     stated = {}
     for entry in [columns] if isinstance(columns, str) else columns:
-        meaning, _, heading = (part.strip() for part in entry.partition("="))
+        meaning, _, heading = (part.strip() for part in str(entry).partition("="))
         if not heading or not (
             meaning == "ignore" or understand(meaning, ORDERS) or understand(meaning, FLEET)
         ):
@@ -45,7 +49,8 @@ def find_tables(content: str | bytes, source: str, settings: Settings) -> tuple[
         if not tables:
             raise InputError(f"{source} has no sheet called {settings.sheet!r}")
     elif len(fleets) < len(tables):
-        tables = [table for table in tables if all(table.grid is not fleet.grid for fleet in fleets)]
+        of_fleets = {id(fleet.grid) for fleet in fleets}
+        tables = [table for table in tables if id(table.grid) not in of_fleets]
     orders = _orders_among(tables, source)
     fleets = [fleet for fleet in fleets if fleet.grid is not orders.grid]
     if settings.fleet is not None:

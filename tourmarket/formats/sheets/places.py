@@ -1,7 +1,7 @@
 """Where a sheet's rows lie, and which of them are depots."""
 
 import re
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -47,10 +47,10 @@ class Places:
         self.table, self.axes = table, axes
         self.points: list[Point] = points(table, axes)
         self.ids, self.names = table.texts("id"), table.texts("name")
-        self.added: list[Point] = []
+        self.added: dict[Point, int] = {}
         # Until `node` numbers them, depots are rows, or -1, -2, ... for the added ones.
-        self.depots = self._marked()
-        self.default = self.depots[0] if self.depots else None
+        self.depots = dict.fromkeys(self._marked())
+        self.default = next(iter(self.depots), None)
         if depot is not None:
             self.default = self._from_option(depot)
 
@@ -59,23 +59,24 @@ class Places:
 
     def named(self, label: str) -> int:
         """Makes the row with this name or id a depot."""
-        key = label.strip().casefold()
-        rows = [
-            row
-            for row, pair in enumerate(zip(self.ids, self.names, strict=True))
-            if key in map(str.casefold, pair)
-        ]
+        rows = self._rows_by_label.get(label.strip().casefold(), [])
         if len(rows) != 1:
             raise ValueError(f"is the name or id of {len(rows) or 'no'} rows in {self.table.source}")
-        if rows[0] not in self.depots:
-            self.depots.append(rows[0])
+        self.depots.setdefault(rows[0])
         return rows[0]
 
     def at(self, point: Point) -> int:
-        if point not in self.added:
-            self.added.append(point)
-            self.depots.append(-len(self.added))
-        return -1 - self.added.index(point)
+        depot = self.added.setdefault(point, -1 - len(self.added))
+        self.depots.setdefault(depot)
+        return depot
+
+    @cached_property
+    def _rows_by_label(self) -> dict[str, list[int]]:
+        rows: dict[str, list[int]] = {}
+        for row, pair in enumerate(zip(self.ids, self.names, strict=True)):
+            for label in set(map(str.casefold, pair)):
+                rows.setdefault(label, []).append(row)
+        return rows
 
     def _marked(self) -> list[int]:
         kinds = [str(cell).casefold() for cell in self.table.cells("type")]

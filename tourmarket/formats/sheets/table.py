@@ -31,8 +31,13 @@ def text_of(cell: Any) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
-def _letter(position: int) -> str:
-    return (_letter(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
+def _at(row: list[Any], position: int) -> Any:
+    """Rows are not filled up to the header's width, which may be vast."""
+    return row[position] if position < len(row) else ""
+
+
+def _letters(position: int) -> str:
+    return (_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
 
 
 class Table:
@@ -44,6 +49,7 @@ class Table:
         self.grid, self.source = grid, grid.source
         self._decimal = {"point": ".", "comma": ",", None: ""}[decimal]
         self._used: dict[int, str] = {}
+        self._summed, self._sum = 0, 0.0  # rows, and their first coordinate
 
         def meanings(row: Sequence[Any]) -> list[Heading | None]:
             names = [stated.get(str(cell).casefold()) for cell in row]
@@ -69,8 +75,9 @@ class Table:
             equal = ranks.setdefault(found.meaning, rank // WEAK) == rank // WEAK
             if rival is not column and equal and found.meaning not in _LABELS:
                 raise InputError(
-                    f"{self.source}, row {self._top + 1}: columns {_letter(rival.position)} "
-                    f"({rival.heading}) and {_letter(position)} ({column.heading}) may both be the "
+                    f"{self.source}, row {self.grid.row_numbers[self._top]}: "
+                    f"columns {self._letter(rival.position)} ({rival.heading}) and "
+                    f"{self._letter(position)} ({column.heading}) may both be the "
                     f"{found.meaning}; rename one, or give --columns '{found.meaning}={rival.heading}'"
                 )
         return dict(sorted(columns.items(), key=lambda item: item[1]))
@@ -78,18 +85,17 @@ class Table:
     @cached_property
     def rows(self) -> list[tuple[int, list[Any]]]:
         """Each with its number in the sheet. Empty rows, repeated headers, totals and notes are left out."""
-        width, header = len(self.header), self.grid.rows[self._top]
+        header, below = self.grid.rows[self._top], slice(self._top + 1, None)
         rows: list[tuple[int, list[Any]]] = []
-        for number, given in enumerate(self.grid.rows[self._top + 1 :], self._top + 2):
-            filled = [cell for cell in given if cell != ""]
-            if not filled or given == header:
+        for number, row in zip(self.grid.row_numbers[below], self.grid.rows[below], strict=True):
+            filled = [cell for cell in row if cell != ""]
+            if not filled or row == header:
                 continue
-            row = given + [""] * (width - len(given))
             if (len(filled) == 1 or _TOTAL.match(str(filled[0]))) and self._is_remark(row, filled, rows):
                 notice(f"{self.source}, row {number}: {quoted(filled[0])} is taken for a note or a total")
                 continue
             if self.grid.delimiter:
-                self._check_width(number, given)
+                self._check_width(number, row)
             rows.append((number, row))
         return rows
 
@@ -97,23 +103,31 @@ class Table:
         """A row with a place is an order, whatever its name, unless that place is the sum of the others."""
         first = str(filled[0])
         places = [column.position for meaning, column in self.columns.items() if meaning in _PLACE]
-        if all(row[position] == "" for position in places):
+        if all(_at(row, position) == "" for position in places):
             sentence = len(self.columns) > 1 and (first.startswith("#") or len(first.split()) > 3)
             return bool(_TOTAL.fullmatch(first)) or (len(filled) == 1 and sentence)
         if len(above) < 2 or not _TOTAL.fullmatch(first):
             return False
-        try:
-            *parts, whole = (cells.number(one[places[0]], ".") for _, one in (*above, (0, row)))
-        except ValueError:
-            return False
-        return math.isclose(sum(parts), whole, rel_tol=1e-4)
+
+        def coordinate(of: list[Any]) -> float:
+            try:
+                return cells.number(_at(of, places[0]), ".")
+            except ValueError:
+                return math.nan
+
+        self._sum += sum(coordinate(one) for _, one in above[self._summed :])
+        self._summed = len(above)
+        return math.isclose(self._sum, coordinate(row), rel_tol=1e-4)
+
+    def _letter(self, position: int) -> str:
+        return _letters(self.grid.column_numbers[position])
 
     def _check_width(self, number: int, row: list[Any]) -> None:
         place = f"{self.source}, row {number}"
         if any(row[len(self.header) :]):
             raise InputError(
-                f"{place}, column {_letter(len(self.header))}: {len(row)} cells under {len(self.header)} "
-                f"headings; put quotes around a cell that holds {self.grid.delimiter!r}"
+                f"{place}, column {self._letter(len(self.header))}: {len(row)} cells under "
+                f"{len(self.header)} headings; put quotes around a cell that holds {self.grid.delimiter!r}"
             )
         last = number == len(self.grid.rows) and self.grid.ends_abruptly
         if last and len(row) <= max(column.position for column in self.columns.values()):
@@ -123,7 +137,7 @@ class Table:
 
     def error(self, row: int, meaning: str, cause: str) -> InputError:
         column = self.columns[meaning]
-        place = f"row {self.rows[row][0]}, column {_letter(column.position)} ({column.heading})"
+        place = f"row {self.rows[row][0]}, column {self._letter(column.position)} ({column.heading})"
         return InputError(f"{self.source}, {place}: {cause}")
 
     def cells(self, meaning: str) -> list[Any]:
@@ -131,7 +145,7 @@ class Table:
         if meaning not in self.columns:
             return [""] * len(self.rows)
         position = self.columns[meaning].position
-        return [row[position] for _, row in self.rows]
+        return [_at(row, position) for _, row in self.rows]
 
     def values(self, meaning: str, convert: Callable[[Any], Value], remark: str = "") -> list[Value | None]:
         """None for an empty cell, and for every cell of a column that is not there."""
@@ -206,11 +220,10 @@ class Table:
     def report(self) -> None:
         """Says which columns were used, and which were not."""
         used = [f"{self.header[at]!r} as {meaning}" for at, meaning in sorted(self._used.items())]
-        width = max((len(row) for _, row in self.rows), default=0)
+        headings = {at: heading for at, heading in enumerate(self.header) if heading}
+        filled = {at for _, row in self.rows for at, cell in enumerate(row) if cell != ""}
         unused = [
-            repr(heading) if heading else f"column {_letter(at)}"
-            for at, heading in enumerate(self.header + [""] * (width - len(self.header)))
-            if at not in self._used
-            and (heading or any(row[at : at + 1] not in ([], [""]) for _, row in self.rows))
+            repr(headings[at]) if at in headings else f"column {self._letter(at)}"
+            for at in sorted({*headings, *filled} - self._used.keys())
         ]
         notice(f"{self.source}: columns used: {', '.join(used)}. Not used: {', '.join(unused) or 'none'}")

@@ -11,8 +11,8 @@ from tourmarket.formats.sheets.table import Table
 
 Window = tuple[float, float]
 
-_BETWEEN_WINDOWS = re.compile(r"\s*(?:[;|\n&/]|,(?=\s|\d+:)|\band\b)\s*")
-_BETWEEN_ENDS = re.compile(r"\s*(?:[-\u2013\u2014]|\bto\b|\bbis\b)\s*")
+_BETWEEN_WINDOWS = re.compile(r"[;|\n&/]|,(?=\s|\d+:)|\band\b")
+_BETWEEN_ENDS = re.compile(r"[-\u2013\u2014]|\bto\b|\bbis\b")
 _LONGEST_STOP = 3 * 3600  # a longer service time without a unit is more likely meant in another unit
 _WINDOW_COLUMNS = ("earliest", "latest", "window")
 
@@ -56,7 +56,8 @@ class Times:
         moment = self._moment_reader(table, meaning)
 
         def read(cell: Any) -> list[Window]:
-            pairs = [_BETWEEN_ENDS.split(part) for part in _BETWEEN_WINDOWS.split(str(cell)) if part]
+            parts = filter(str.strip, _BETWEEN_WINDOWS.split(str(cell)))
+            pairs = [[end.strip() for end in _BETWEEN_ENDS.split(part)] for part in parts]
             if any(len(pair) != 2 for pair in pairs):
                 raise ValueError("is not a window such as 8:30-12:00")
             if any(re.search("(?i)p", last) and not re.search("(?i)[ap]", first) for first, last in pairs):

@@ -11,7 +11,7 @@ from tourmarket.model.errors import InputError, notice
 from tourmarket.model.problem import Problem
 
 _SIGNS = re.compile(
-    r"(?im)^[^\S\n]*(\w+_SECTION[^\S\n]*:?[^\S\n]*$|DIMENSION[^\S\n]*[:=\s][^\S\n]*\d+\s*$"
+    r"(?im)^[^\S\n]*(\w+_SECTION[^\S\n]*+:?[^\S\n]*$|DIMENSION(?:[^\S\n]*+[:=\n]|[^\S\n])[^\S\n]*+\d+\s*$"
     r"|(NAME|TYPE|EDGE_WEIGHT_TYPE)[^\S\n]*:[^,;\n]*\n\s*[A-Z_]+[^\S\n]*:[^,;\n]*$)"
 )
 # Types whose rules all stand in keys and sections.
