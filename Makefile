@@ -12,7 +12,7 @@ demo: $(VENV)/built
 		-o build/demo/routes.xlsx -o build/demo/report.html
 	@echo "$(CURDIR)/build/demo/report.html"
 
-test: lint
+test: lint $(VENV)/osrm
 	$(BIN)/pytest -n 2 --dist worksteal
 	$(MAKE) test-debug
 
@@ -42,6 +42,11 @@ $(VENV)/built: $(VENV)/created pyproject.toml setup.py $(KERNEL)
 $(VENV)/tools: $(VENV)/created pyproject.toml
 	$(BIN)/pip install --quiet --group dev
 	touch $@
+
+# OSRM's programs. Its wheels ask for Python 3.12, which they do not need. Without them, their tests skip.
+$(VENV)/osrm: $(VENV)/created
+	-$(BIN)/pip install --quiet --upgrade --target $@ --python-version 3.12 --only-binary :all: --no-deps \
+		"osrm-bindings>=26.10,<27"
 
 clean:
 	rm -rf $(VENV) build *.egg-info

@@ -62,8 +62,14 @@ def test_a_token_guards_all_but_health_and_no_worker_is_no_health(tmp_path):
     with Cluster(tmp_path) as cluster:
         site = Site(cluster, "--http-token", "sesame")
         assert {site.get(path).status for path in ("/", "/jobs", "/workers", "/metrics")} == {401}
-        for wrong in (basic("sésame"), {"Authorization": "Bearer sesam"}, {"Authorization": "Basic é"}):
+        for wrong in (
+            basic("sésame"),
+            {"Authorization": "Bearer sesam"},
+            {"Authorization": "sesam"},
+            {"Authorization": "Basic é"},
+        ):
             assert site.post("/", line_request(), wrong).status == 401
+        assert site.get("/jobs", {"Authorization": "sesame"}).json == {"jobs": []}
         assert site.get("/jobs", {"Authorization": "Bearer sesame", "Host": "planner"}).json == {"jobs": []}
         assert site.get("/health").status == 503
         queued = site.post("/jobs", line_request(), basic("sesame")).json

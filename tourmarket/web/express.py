@@ -1,4 +1,4 @@
-"""The two routes of vroom-express."""
+"""The routes of vroom-express."""
 
 import time
 from collections import deque
@@ -47,6 +47,7 @@ class Express:
 
     def health(self, request: Request) -> Response:
         """As in vroom-express, healthy means that a request would be solved."""
+        self.backend.require_store()
         if not self.backend.client.workers():
             raise HTTPException(503, "no worker is connected")
         return Response()
@@ -128,4 +129,6 @@ def _time_limit(problem: Problem, seconds: Any, level: Any) -> float | None:
     if level is None:
         return None
     within(level, "options.x", 0, DEEPEST_LEVEL)
+    if level == DEEPEST_LEVEL:
+        return None
     return default_time_limit(len(problem.stops)) * (float(level) + 1) / (DEEPEST_LEVEL + 1)

@@ -79,6 +79,8 @@ def _offered_token(headers: Headers) -> bytes:
             return base64.b64decode(value).partition(b":")[2]
         except ValueError:
             return b""
+    if not value:  # as openrouteservice's client sends its key
+        return scheme.encode("latin-1")
     return value.strip().encode("latin-1") if scheme.lower() == "bearer" else b""
 
 

@@ -128,6 +128,15 @@ def test_the_clock_waits_while_no_worker_is_left(bench):
     assert job.state == "done"
 
 
+def test_the_clock_waits_while_the_master_stands_still(bench):
+    bench.join("w")
+    job = bench.add("a", limit=2)
+    bench.wait(0.5)
+    bench.now += 25
+    bench.answer("w")
+    assert (job.state, job.ending, job.clock(bench.now)) == ("running", None, 0.5)
+
+
 def test_a_default_limit_counts_only_the_share_of_a_core_that_the_job_gets(bench):
     paced, limited = bench.add("paced", limit=100), bench.add("limited", limit=100)
     paced.is_paced = True

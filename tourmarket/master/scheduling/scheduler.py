@@ -50,25 +50,25 @@ class Scheduler:
         self._stirred: dict[Job, None] = {}  # jobs whose idle workers are worth another question
 
     def add(self, job: Job, now: float) -> None:
-        self._now = now
+        self._move_on(now)
         self.jobs[job.id] = job
         job.note_best(now)
         self._reassign = True
         self._settle()
 
     def cancel(self, job: Job, now: float) -> None:
-        self._now = now
+        self._move_on(now)
         if not job.ended:
             self._wind_up(job, "cancelled", now, now + _CANCEL_GRACE)
             self._settle()
 
     def fail(self, job: Job, reason: str, now: float) -> None:
-        self._now = now
+        self._move_on(now)
         self._end(job, "failed", reason)
         self._settle()
 
     def receive(self, peer: bytes, message: wire.FromWorker, now: float) -> None:
-        self._now = now
+        self._move_on(now)
         worker = self.workers.get(peer)
         if isinstance(message, wire.Hello):
             self._join(peer, message)
@@ -81,7 +81,7 @@ class Scheduler:
 
     def lose(self, peer: bytes, reason: str, now: float, *, blame: bool) -> None:
         """A worker is gone. With `blame`, its task may be what killed it."""
-        self._now = now
+        self._move_on(now)
         if peer in self.workers:
             self._drop(self.workers[peer], reason, blame=blame)
             self._settle()
@@ -89,12 +89,20 @@ class Scheduler:
     def advance(self, now: float) -> None:
         if now < self.alarm:
             return
-        self._now = now
+        self._move_on(now)
         if now >= self._swept + self._lease / _BEATS_PER_LEASE:
             self._sweep()
         self.alarm = self._swept + self._lease / _BEATS_PER_LEASE
         self._stirred.update(dict.fromkeys(self.jobs.values()))
         self._settle()
+
+    def _move_on(self, now: float) -> None:
+        """A master that stood still gave out no work, so that time is not the jobs'. A caller's own is."""
+        if now - self._now > self._lease / 2 and not self._own_workers:
+            for job in self.jobs.values():
+                job.run_clock(0.0, self._now)
+                job.pace(now)
+        self._now = now
 
     # Workers
 

@@ -4,14 +4,12 @@ import sqlite3
 import time
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from tourmarket.kernel.plan.convert import routes_of
+from tourmarket.master.scheduling.allowance import job_for
 from tourmarket.master.scheduling.job import Job
-from tourmarket.master.scheduling.progress import Snapshot, new_job
-from tourmarket.master.schemes import methods
+from tourmarket.master.scheduling.progress import new_job
 from tourmarket.master.service.background import BackgroundWork
 from tourmarket.master.service.store import Store
 from tourmarket.model.errors import InputError
@@ -36,7 +34,7 @@ def admit(
     if options.initial is not None:
         Plan(problem, options.initial)  # refuses what is not lists of numbers
     past = new_job(job_id, problem, options, time.time())
-    job = past.status if past.status.ended else _prepared(past, problem, options, document)
+    job = past.status if past.status.ended else job_for(past, problem, options, document)
     if not store.has_room(len(document)):
         raise sqlite3.OperationalError("the disk is full")
     try:
@@ -64,11 +62,4 @@ def resume(background: BackgroundWork, store: Store, status: JobStatus) -> Job:
     if options.iterations is not None:
         done = int((past.statistics or {}).get("iterations", 0))
         options = replace(options, iterations=max(0, options.iterations - done))
-    return _prepared(past, load(Problem, document[:offset]), options, document)
-
-
-def _prepared(past: Snapshot, problem: Problem, options: Options, document: Bytes) -> Job:
-    instance, scheme = methods.prepare(problem, options)
-    return Job(
-        past, scheme, partial(routes_of, instance), document, repeatable=options.iterations is not None
-    )
+    return job_for(past, load(Problem, document[:offset]), options, document)
