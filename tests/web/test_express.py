@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from benchmarks.vroom_oracle import random_request
 from tests.support.cluster import Cluster, until
 from tests.support.osrm_server import Osrm, metres
 from tests.support.site import EXAMPLES, Site, line_request
@@ -138,3 +139,20 @@ def test_roads_come_from_the_masters_osrm_alone(tmp_path, monkeypatch):
     finally:
         roads.stop()
         other.stop()
+
+
+def test_a_tiny_request_gets_the_same_plan_in_a_crowd_as_alone(site):
+    def routes(request):
+        answer = site.post("/", request).json
+        return answer["routes"], answer["unassigned"]
+
+    requests = [random_request(seed, most_tasks=12) for seed in range(8)]
+    alone = [routes(request) for request in requests]
+    with ThreadPoolExecutor(1) as pool:
+        long = pool.submit(site.post, "/", line_request(l=60))
+        until(lambda: newest_job(site)["time_limit"] == 60)
+        crowd = newest_job(site)["id"]
+        assert [routes(request) for request in requests] == alone
+        assert newest_job(site)["id"] == crowd
+        site.post(f"/jobs/{crowd}/cancel", {})
+        assert long.result().status == 200

@@ -80,7 +80,6 @@ def _starting_routes(problem: Problem, initial: Initial) -> dict[int, list[int]]
 
 
 def checked_plan(problem: Problem, outcome: Outcome) -> Plan:
-    """Every plan leaves through here, judged anew from the problem's own numbers."""
     plan = Plan(
         problem,
         outcome.routes or {},
@@ -88,6 +87,11 @@ def checked_plan(problem: Problem, outcome: Outcome) -> Plan:
         history=outcome.history,
         statistics=outcome.statistics,
     )
+    return sound(plan)
+
+
+def sound(plan: Plan) -> Plan:
+    """Every plan leaves through here, judged anew from the problem's own numbers."""
     if plan.violations:
         raise RuntimeError(f"the search made a plan that breaks a rule: {plan.violations[0].message}")
     return plan

@@ -66,7 +66,7 @@ def _numbers(value: Any, name: str, times: bool) -> Any:
 
 def require(holds: Any, name: str, fault: str) -> None:
     """Names the first element of an array of conditions that does not hold."""
-    if not np.all(holds):
+    if not (holds.all() if isinstance(holds, np.ndarray) else holds):
         place = "".join(f"[{index}]" for index in np.argwhere(~np.asarray(holds))[0])
         raise InputError(f"{name}{place} {fault}")
 

@@ -92,7 +92,9 @@ def _column(given: Any, name: str, size: int, depots: tuple[int, ...]) -> Floats
         column[list(depots)] = 0
     if column.shape != (size,):
         raise InputError(f"{name} must have one number for each of the {size} nodes")
-    require(~np.isin(np.arange(size), depots) | (column == 0), name, "is at a depot and must be 0")
+    allowed = np.ones(size, dtype=bool)
+    allowed[list(depots)] = column[list(depots)] == 0
+    require(allowed, name, "is at a depot and must be 0")
     return floats(column, name)
 
 

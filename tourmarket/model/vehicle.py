@@ -146,7 +146,8 @@ class Vehicle:
         owner = "a vehicle's" if self.id is None else f"vehicle {self.id}:"
         fields = vars(self)
         for key in _COSTS:
-            fields[key] = _one(amounts(fields[key], f"{owner} {key}").reshape(-1), f"{owner} {key}")
+            if type(fields[key]) is not float or not 0 <= fields[key] < math.inf:  # spares NumPy's overhead
+                fields[key] = _one(amounts(fields[key], f"{owner} {key}").reshape(-1), f"{owner} {key}")
         for key in (*(cap.field for cap in caps.MEASURED), "speed_factor"):
             fields[key] = _one(_limits(fields[key], f"{owner} {key}", key in _TIMES), f"{owner} {key}")
         for key in ("count", "max_stops", "max_reloads", "locked"):

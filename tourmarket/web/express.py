@@ -13,10 +13,12 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from tourmarket.client.client import Job, UnknownJobError
+from tourmarket.client.inline import TINY, solve_inline
 from tourmarket.formats import vroom
 from tourmarket.formats.vroom.plan_mode import Judgement
 from tourmarket.model.errors import InputError, UnreachableError
 from tourmarket.model.options import default_time_limit, within
+from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.outputs.vroom import error_response, plan_mode_response, response
 from tourmarket.roads import osrm
@@ -32,18 +34,20 @@ POLLS_WITHOUT_WORKERS = 10
 
 @dataclass(frozen=True)
 class Order:
-    """A request that has been read: either `job` solves it or, in plan mode, its steps have been judged."""
+    """A request that has been read: `job` solves it, its steps have been judged, or it has its `plan`."""
 
     job: Job | None
     judgement: Judgement | None
     geometry: bool
     spent: dict[str, float]  # seconds, by VROOM's word for each phase
+    plan: Plan | None = None
 
 
 class Express:
     def __init__(self, backend: Backend) -> None:
         self.backend = backend
         self.answered: deque[Job] = deque()
+        self.under_way = 0
 
     def health(self, request: Request) -> Response:
         """As in vroom-express, healthy means that a request would be solved."""
@@ -54,9 +58,16 @@ class Express:
 
     async def solve(self, request: Request) -> Response:
         body = await request.body()
+        self.under_way += 1
+        try:
+            return await self._solve(request, body, crowded=self.under_way > 1)
+        finally:
+            self.under_way -= 1
+
+    async def _solve(self, request: Request, body: bytes, crowded: bool) -> Response:
         with collecting() as notices:
             try:
-                order = await self.backend.compute(self._accept, body)
+                order = await self.backend.compute(self._accept, body, crowded)
             except UnreachableError as error:  # vroom-express has 500 for a routing error
                 return json_response(error_response(error), 500)
             try:
@@ -67,7 +78,7 @@ class Express:
                 if order.job:
                     await run_in_threadpool(self._retire, order.job)
 
-    def _accept(self, body: bytes) -> Order:
+    def _accept(self, body: bytes, crowded: bool) -> Order:
         began = time.perf_counter()
         document = vroom.load(body)
         if "vehicles" not in document or not {"jobs", "shipments"} & document.keys():
@@ -86,8 +97,10 @@ class Express:
         if checking:
             judgement = vroom.judge_steps({"vehicles": document["vehicles"]}, problem)
             return Order(None, judgement, geometry, spent | {"solving": time.perf_counter() - loaded})
-        job = self.backend.client.submit(problem, time_limit=_time_limit(problem, seconds, level))
-        return Order(job, None, geometry, spent)
+        limit = _time_limit(problem, seconds, level)
+        if crowded and limit is None and 0 < len(problem.stops) <= TINY:
+            return Order(None, None, geometry, spent, solve_inline(problem))
+        return Order(self.backend.client.submit(problem, time_limit=limit), None, geometry, spent)
 
     async def _await_end(self, job: Job, request: Request) -> None:
         deserted = 0
@@ -105,9 +118,9 @@ class Express:
         if order.judgement:
             plan, write = order.judgement.plan, partial(plan_mode_response, order.judgement)
         else:
-            assert order.job is not None
-            plan = order.job.result()
-            write = partial(response, plan)
+            solved = order.job.result() if order.job else order.plan
+            assert solved is not None
+            plan, write = solved, partial(response, solved)
         began = time.perf_counter()
         shapes = self.backend.shapes(plan) if order.geometry else None
         answer = write(shapes, order.spent | {"routing": time.perf_counter() - began})

@@ -11,7 +11,7 @@ from importlib import import_module
 from tourmarket.kernel.budget import StopFlag
 from tourmarket.proto import messages as wire
 from tourmarket.proto.codec import Bytes
-from tourmarket.worker.context import Context
+from tourmarket.worker.context import Context, Payload
 from tourmarket.worker.problem_cache import ProblemCache
 
 _PART_PATIENCE = 60.0
@@ -19,6 +19,13 @@ _PART_PATIENCE = 60.0
 
 class _StoppedError(Exception):
     """A load was called off."""
+
+
+def run_search(name: str, context: Context | None, payload: Payload) -> Payload:
+    if not name.isidentifier():
+        raise ValueError(f"{name!r} is not the name of a search")
+    answer: Payload = import_module(f"tourmarket.worker.searches.{name}").run(context, payload)
+    return answer
 
 
 class Runner:
@@ -86,11 +93,7 @@ class Runner:
         os.write(self._clapper, b".")
 
     def _search(self, task: wire.Task) -> dict[str, object]:
-        if not task.search.isidentifier():
-            raise ValueError(f"{task.search!r} is not the name of a search")
-        search = import_module(f"tourmarket.worker.searches.{task.search}")
-        answer: dict[str, object] = search.run(self._jobs[task.job][1], task.payload)
-        return answer
+        return run_search(task.search, self._jobs[task.job][1], task.payload)
 
     def _load(self, order: wire.Load) -> dict[str, object]:
         self._jobs[order.job] = order.token, None

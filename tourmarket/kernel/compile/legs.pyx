@@ -28,6 +28,7 @@ from tourmarket.kernel.plan.strip cimport (
 
 LARGEST_MEASURED_TABLE = 3500  # nodes; beyond that, a rare metric is measured each time
 LARGEST_DENSE_TABLE = 2**27  # bytes; beyond that, huge pages would make it all resident
+FEW_PLACES = 100  # their table stays in the cache in any order
 LARGEST_VERIFIED = 150  # nodes
 cdef double FAR = 1e20  # a longer leg would overflow in a sum of floats
 
@@ -91,7 +92,8 @@ def cell_size_for(Instance instance not None):
 def columns_by_place(Instance instance not None):
     """For each node its place's number along a curve through them all. The open end of a route comes last."""
     _, nodes, place_of = np.unique(instance.problem.locations, return_index=True, return_inverse=True)
-    return np.append(hilbert_ranks(layout(instance)[nodes])[place_of], len(nodes))
+    ranks = hilbert_ranks(layout(instance)[nodes]) if len(nodes) > FEW_PLACES else np.arange(len(nodes))
+    return np.append(ranks[place_of], len(nodes))
 
 
 def zeroed_table(size):

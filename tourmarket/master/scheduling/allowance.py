@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 
 from tourmarket.kernel.compile.compiler import compile_problem
+from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.plan.convert import routes_of
 from tourmarket.master.scheduling.job import Job
 from tourmarket.master.scheduling.progress import Snapshot
@@ -30,16 +31,19 @@ def is_counted_by_default(problem: Problem, options: Options) -> bool:
     return is_unlimited(options) and options.method == "auto" and len(problem.stops) <= _SMALL
 
 
+def counted(instance: Instance, options: Options) -> Options:
+    """Dearer rounds are fewer, but not so few that such a plan suffers for it."""
+    share = math.sqrt(rounds_per_second(instance) / ROUNDS_PER_SECOND)
+    rounds = _ROUNDS_FOR_50_STOPS * (len(instance.problem.stops) / 50) ** _GROWTH * share
+    return replace(options, iterations=max(int(rounds), _FEWEST_ROUNDS))
+
+
 def job_for(past: Snapshot, problem: Problem, options: Options, document: Bytes) -> Job:
-    instance, counted = compile_problem(problem, options.objective), is_counted_by_default(problem, options)
-    if counted:
-        # Dearer rounds are fewer, but not so few that such a plan suffers for it.
-        share = math.sqrt(rounds_per_second(instance) / ROUNDS_PER_SECOND)
-        rounds = _ROUNDS_FOR_50_STOPS * (len(problem.stops) / 50) ** _GROWTH * share
-        options = replace(options, iterations=max(int(rounds), _FEWEST_ROUNDS))
+    instance, is_small = compile_problem(problem, options.objective), is_counted_by_default(problem, options)
+    options = counted(instance, options) if is_small else options
     scheme = methods.scheme_for(instance, options)
     job = Job(past, scheme, partial(routes_of, instance), document, repeatable=options.iterations is not None)
     job.is_paced = is_unlimited(options)
-    if counted:
+    if is_small:
         job.limit, job.fixed_share = math.inf, 1
     return job
