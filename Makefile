@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 KERNEL := $(shell find tourmarket -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 PROPERTY_TESTS := tests/kernel
 
-.PHONY: demo test test-debug lint clean
+.PHONY: demo test test-debug debug-build lint clean
 
 demo: $(VENV)/built
 	mkdir -p build/demo
@@ -12,15 +12,18 @@ demo: $(VENV)/built
 		-o build/demo/routes.xlsx -o build/demo/report.html
 	@echo "$(CURDIR)/build/demo/report.html"
 
-test: lint $(VENV)/osrm
+test: $(VENV)/built
+	$(MAKE) -j 2 debug-build lint $(VENV)/osrm
 	$(BIN)/pytest -n 2 --dist worksteal
 	$(MAKE) test-debug
 
 # The kernel's property tests again, on a copy that is built with bounds checks and assertions.
-test-debug: $(VENV)/built $(VENV)/tools
-	TOURMARKET_DEBUG=1 $(BIN)/python setup.py --quiet build --build-base build/debug --build-lib build/debug/lib
+test-debug: debug-build $(VENV)/tools
 	TOURMARKET_DEBUG=1 $(BIN)/pytest -n 2 --dist worksteal --import-mode importlib \
 		-o pythonpath="build/debug/lib ." $(PROPERTY_TESTS)
+
+debug-build: $(VENV)/built
+	TOURMARKET_DEBUG=1 $(BIN)/python setup.py --quiet build --build-base build/debug --build-lib build/debug/lib
 
 lint: $(VENV)/built $(VENV)/tools
 	$(BIN)/ruff check .
