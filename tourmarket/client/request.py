@@ -10,7 +10,7 @@ import numpy as np
 from tourmarket.client.config import READING_KEYS, SEARCH_KEYS, read_config
 from tourmarket.client.search_options import Initial
 from tourmarket.model.errors import InputError, InputWarning
-from tourmarket.model.options import Options
+from tourmarket.model.options import RETIRED, Options
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.proto.messages import Outcome
@@ -57,7 +57,11 @@ def options_for(problem: Problem, settings: Mapping[str, Any]) -> Options:
         _starting_routes(
             problem, {n: vehicle.steps for n, vehicle in zip(numbers, problem.vehicles, strict=False)}
         )
-    return Options(**chosen)
+    options = Options(**chosen)
+    for (method, name), reason in RETIRED.items():
+        if method == options.method and name in options.parameters:
+            warnings.warn(f"parameter {name} no longer has an effect: {reason}", InputWarning, stacklevel=3)
+    return options
 
 
 def _starting_routes(problem: Problem, initial: Initial) -> dict[int, list[int]]:

@@ -35,5 +35,9 @@ cdef class Budget:
             return 1
         return <double>done / self.iterations if self.iterations > 0 else elapsed / self.seconds
 
+    def part(self, iterations):
+        """So many iterations, within the time that is left."""
+        return Budget(self.seconds - (clock() - self.started), iterations, self.stop)
+
     def is_over(self, long long done=0):
         return self.spent(done) >= 1

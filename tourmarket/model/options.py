@@ -11,6 +11,12 @@ from tourmarket.model.errors import InputError
 METHODS = ("auto", "trading", "trading-tours", "tabu", "pool", "auction", "exchange")
 OBJECTIVES = ("cost", "fleet", "duration", "fleet-duration", "completion")
 
+#: Released parameters that are still accepted, and what became of each.
+RETIRED = {
+    ("auto", "matching"): "string matchings did not pay",
+    ("auto", "run_seconds"): "a population of plans has replaced the short runs",
+}
+
 _Parameters = TypeVar("_Parameters")
 
 
@@ -56,6 +62,7 @@ def default_time_limit(stops: int) -> float:
 def parameters_from(kind: type[_Parameters], given: Mapping[str, Any], method: str) -> _Parameters:
     """Builds a method's parameter dataclass. A value must be of its default's type."""
     defaults = {entry.name: entry.default for entry in fields(kind)}  # type: ignore[arg-type]
+    given = {key: value for key, value in given.items() if (method, key) not in RETIRED}
     for key, value in given.items():
         if key not in defaults:
             close = get_close_matches(str(key), defaults, 1)

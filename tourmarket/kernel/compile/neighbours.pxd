@@ -22,6 +22,7 @@ cdef class Neighbours:
 
 
 cdef void find_neighbours(const Data* data, int node) noexcept nogil
+cdef void find_nearest(const Data* data, const Nearby* nearby, int node, int count, int* stops) noexcept nogil
 
 
 cdef inline int neighbour_count(const Data* data) noexcept nogil:

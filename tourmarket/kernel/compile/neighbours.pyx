@@ -116,13 +116,17 @@ cdef void search_tree(
 
 cdef void find_neighbours(const Data* data, int node) noexcept nogil:
     cdef Nearby* nearby = <Nearby*>data.neighbours
+    nearby.known[node] = True
+    find_nearest(data, nearby, node, nearby.count, nearby.lists + <Py_ssize_t>node * NEIGHBOURS)
+
+
+cdef void find_nearest(const Data* data, const Nearby* nearby, int node, int count, int* stops) noexcept nogil:
+    """Fills `stops` with no more than `nearby.count`."""
     cdef Nearest found
     cdef int i, stop
     cdef double length
-    found.node, found.count, found.wanted, found.reach = node, 0, nearby.count, INFINITY
-    found.stops = nearby.lists + <Py_ssize_t>node * NEIGHBOURS
-    nearby.known[node] = True
-    if not nearby.count:
+    found.node, found.count, found.wanted, found.reach, found.stops = node, 0, count, INFINITY, stops
+    if not count:
         return
     if nearby.points:
         search_tree(nearby, &found, &data.nodes[node].x, 0, nearby.stop_count)

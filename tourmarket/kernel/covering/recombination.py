@@ -4,14 +4,12 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tourmarket.kernel.budget import Budget
 from tourmarket.kernel.compile.instance import Instance
-from tourmarket.kernel.compile.items import Shape
+from tourmarket.kernel.covering.columns import Columns
 from tourmarket.kernel.covering.lagrangian import Covering
-from tourmarket.kernel.covering.overlaps import pool_costs, without_overlaps
-from tourmarket.kernel.plan.appraisal import appraise, check_same_stock
+from tourmarket.kernel.plan.appraisal import appraise
 from tourmarket.kernel.plan.tourplan import Tourplan, ints
 from tourmarket.kernel.starts.completion import complete
 from tourmarket.model.arrays import Floats, Ints
@@ -28,109 +26,27 @@ def recombine(
     with items from outside it are passed over, as are those that break a limit.
     """
     if instance.vehicle_price and len(incumbent.kinds) > 1:
-        incumbent = _Model(instance, pools, incumbent).with_fewer_vehicles(budget, effort // 2)
-    return _Model(instance, pools, incumbent).cheaper(budget, effort)
+        incumbent = _with_fewer_vehicles(Columns(instance, pools, incumbent), budget, effort // 2)
+    table = Columns(instance, pools, incumbent)
+    return _covered(table, table.prices(), table.limits(), budget, effort, math.inf)
 
 
-def _picked(pool: Tourplan, numbers: Ints) -> Tourplan:
-    sizes = pool.sizes[numbers]
-    shifts = np.cumsum(pool.sizes)[numbers] - np.cumsum(sizes)
-    nodes = pool.nodes[np.arange(sizes.sum()) + np.repeat(shifts, sizes)]
-    return pool._replace(kinds=pool.kinds[numbers], sizes=sizes, nodes=nodes)
+def _with_fewer_vehicles(table: Columns, budget: Budget, effort: int) -> Tourplan:
+    """Each tour costs 1, and its real cost only breaks ties; so the bound soon shows if none can go."""
+    scale, used = 0.1 / (table.score.cost or 1), len(table.incumbent.kinds)
+    costs = np.append(1 + scale * table.costs, scale * table.prizes + used * table.required)
+    limits = table.limits(table.vehicles.sum())
+    return _covered(table, costs, limits, budget, effort, costs[table.first].sum() - 0.8)
 
 
-class _Model:
-    """Rows: the items, the vehicles with locked steps, a limit for each kind, and one for all vehicles.
-
-    Columns: the incumbent's tours, the other tours, and one for leaving out each item that may be absent.
-    """
-
-    def __init__(self, instance: Instance, pools: Sequence[Tourplan], incumbent: Tourplan) -> None:
-        self.instance, self.incumbent, self.score = instance, incumbent, appraise(instance, incumbent)
-        self.vehicles = incumbent.spare + np.bincount(incumbent.kinds, minlength=len(incumbent.spare))
-        table = instance.tables.items
-        held = np.zeros(len(table.item), bool)
-        held[table.item[incumbent.nodes]] = held[incumbent.absent] = True
-        self.items = np.flatnonzero(held[:-1])
-        self.tours, self.costs = self._distinct(pools, ~held[table.item] & (table.item >= 0))
-        absent = np.isin(self.items, incumbent.absent)
-        optional = np.flatnonzero(absent | (table.weight[self.items] == 0))
-        self.required = table.weight[self.items[optional]] > 0
-        self.prizes = table.prize[self.items[optional]]
-        self.first = np.append(
-            np.arange(len(incumbent.kinds)), len(self.costs) + np.flatnonzero(absent[optional])
-        )
-        self._tabulate(ints(optional))
-
-    def _distinct(self, pools: Sequence[Tourplan], foreign: NDArray[np.bool_]) -> tuple[Tourplan, Floats]:
-        """Of tours with equal kind and stops, the cheapest."""
-        spare, own = self.incumbent.spare, len(self.incumbent.kinds)
-        pool = Tourplan.joined([part._replace(spare=spare) for part in (self.incumbent, *pools)])
-        costs = pool_costs(self.instance, pool)
-        if not len(costs):
-            return pool, costs
-        starts = np.cumsum(pool.sizes) - pool.sizes
-        codes = np.random.default_rng(0).integers(2**63, size=len(foreign), dtype=np.uint64)
-        keys = np.add.reduceat(codes[pool.nodes], starts) + pool.kinds.astype(np.uint64)
-        order = np.lexsort((costs, keys))
-        kept = np.zeros(len(costs), bool)
-        kept[order] = np.append(True, keys[order][1:] != keys[order][:-1])
-        kept &= np.isfinite(costs) & (self.vehicles[pool.kinds] > 0)
-        kept &= ~np.logical_or.reduceat(foreign[pool.nodes], starts)
-        kept[:own] = True
-        return _picked(pool, ints(np.flatnonzero(kept))), costs[kept].clip(min=0)
-
-    def _tabulate(self, optional: Ints) -> None:
-        table, tours = self.instance.tables.items, self.tours
-        bound = np.array([bool(kind.locked) for kind in self.instance.kinds]) & (self.vehicles > 0)
-        self.row_count = len(self.items) + int(bound.sum())
-        numbers = np.arange(len(tours.kinds))
-        named = table.item[tours.nodes]
-        counts = (named == tours.nodes) | ((named >= 0) & (table.shape[named] == Shape.GROUP))
-        row_of = np.zeros(len(table.item), np.int32)
-        row_of[self.items] = np.arange(len(self.items))
-        locked = bound[tours.kinds]
-        entries = [
-            (np.repeat(numbers, tours.sizes)[counts], row_of[named[counts]]),
-            (numbers[locked], len(self.items) - 1 + np.cumsum(bound)[tours.kinds[locked]]),
-            (numbers, self.row_count + tours.kinds),
-            (numbers, np.full(len(numbers), self.row_count + len(bound))),
-            (len(numbers) + np.arange(len(optional)), optional),
-        ]
-        columns, rows = map(np.concatenate, zip(*entries, strict=True))
-        self.rows = ints(rows[np.argsort(columns, kind="stable")])
-        self.starts = ints(np.append(0, np.cumsum(np.bincount(columns))))
-
-    def with_fewer_vehicles(self, budget: Budget, effort: int) -> Tourplan:
-        """Each tour costs 1, and its real cost only breaks ties; so the bound soon shows if none can go."""
-        scale, used = 0.1 / (self.score.cost or 1), len(self.incumbent.kinds)
-        costs = np.append(1 + scale * self.costs, scale * self.prizes + used * self.required)
-        return self._solve(costs, self.vehicles.sum(), budget, effort, costs[self.first].sum() - 0.8)
-
-    def cheaper(self, budget: Budget, effort: int) -> Tourplan:
-        """A limit stands in for the vehicle price, which would drown small gains."""
-        costs = np.append(self.costs, self.prizes + (self.score.cost + 1) * self.required)
-        most = self.score.ranked_vehicles or self.vehicles.sum()
-        return self._solve(costs, most, budget, effort, math.inf)
-
-    def _solve(self, costs: Floats, most: int, budget: Budget, effort: int, ceiling: float) -> Tourplan:
-        if not len(self.costs):
-            return self.incumbent
-        limits = np.append(self.vehicles, most).clip(max=len(costs))
-        covering = Covering(costs, self.starts, self.rows, self.row_count, limits, ints(self.first))
-        columns = ints(covering.solve(budget, effort, ceiling))
-        if np.array_equal(columns, self.first):
-            return self.incumbent
-        chosen = _picked(self.tours, columns[columns < len(self.costs)])
-        plan = Tourplan.of(without_overlaps(self.instance, chosen), (), ())
-        plan = plan._replace(
-            absent=ints(np.setdiff1d(self.items, self.instance.tables.items.item[plan.nodes])),
-            spare=ints(self.vehicles - np.bincount(plan.kinds, minlength=len(self.vehicles))),
-        )
-        try:
-            appraise(self.instance, plan)
-            check_same_stock(self.instance, self.incumbent, plan)
-        except ValueError:  # a pooled tour was unsound, say half a shipment
-            return self.incumbent
-        plan = complete(self.instance, plan)
-        return plan if appraise(self.instance, plan).beats(self.score) else self.incumbent
+def _covered(
+    table: Columns, costs: Floats, limits: Ints, budget: Budget, effort: int, ceiling: float
+) -> Tourplan:
+    if not len(table.costs):
+        return table.incumbent
+    covering = Covering(costs, table.starts, table.rows, table.row_count, limits, ints(table.first))
+    columns = ints(covering.solve(budget, effort, ceiling))
+    if np.array_equal(columns, table.first):
+        return table.incumbent
+    plan = complete(table.instance, table.assembled(columns))
+    return plan if appraise(table.instance, plan).beats(table.score) else table.incumbent

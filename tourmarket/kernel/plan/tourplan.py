@@ -69,6 +69,11 @@ class Tourplan(NamedTuple):
         arrays = (*map(np.concatenate, (kinds, sizes, nodes, absent)), np.sum(spare, axis=0))
         return cls(*map(ints, arrays))
 
+    @classmethod
+    def pooled(cls, parts: Iterable["Tourplan"]) -> "Tourplan":
+        """A *pool*: tours that may overlap, without absent items or spare vehicles."""
+        return cls.joined([part._replace(absent=ints([]), spare=ints([])) for part in parts])
+
     def split(self, tour_labels: Any, absent_labels: Any, spare: Ints) -> list["Tourplan"]:
         """One region for each row of `spare`; the labels number them from 0."""
         count = len(spare)
@@ -84,6 +89,13 @@ class Tourplan(NamedTuple):
             pieces(self.absent, absent_labels),
         )
         return [Tourplan(*arrays) for arrays in zip(kinds, sizes, nodes, absent, ints(spare), strict=True)]
+
+    def picked(self, numbers: Any) -> "Tourplan":
+        """With these of its tours only."""
+        sizes = self.sizes[numbers]
+        shifts = np.cumsum(self.sizes)[numbers] - np.cumsum(sizes)
+        nodes = self.nodes[np.arange(sizes.sum()) + np.repeat(shifts, sizes)]
+        return self._replace(kinds=self.kinds[numbers], sizes=sizes, nodes=nodes)
 
     @property
     def stop_count(self) -> int:

@@ -13,9 +13,18 @@ from tourmarket.kernel.starts.completion import complete
 from tourmarket.kernel.starts.constructions import i1, parallel, sweep
 from tourmarket.kernel.starts.detours import with_detours
 from tourmarket.kernel.starts.savings import savings
+from tourmarket.kernel.starts.splitting import resplit
 
 _MOST_KINDS = 6
+_FULL_ENOUGH = 0.97, 0.9  # shares of the capacity; lighter tours are cut anew
 _MOST_COMPARED = 5000  # stops; beyond that, a second construction takes too long
+
+
+def _filled(instance: Instance, plan: Tourplan) -> Tourplan:
+    for full in _FULL_ENOUGH:
+        if (other := resplit(instance, plan, full)) is not plan:
+            plan = min(plan, other, key=lambda built: appraise(instance, built))
+    return plan
 
 
 def best_of_several(instance: Instance, plan: Tourplan, seed: int, budget: Budget) -> Tourplan:
@@ -30,7 +39,7 @@ def best_of_several(instance: Instance, plan: Tourplan, seed: int, budget: Budge
     plans: list[Tourplan] = []
     for kind in kinds:
         if not (plans and budget.is_over()):
-            plans.append(complete(instance, savings(instance, plan, kind), budget))
+            plans.append(_filled(instance, complete(instance, savings(instance, plan, kind), budget)))
     falls_short = not plans or all(instance.tables.items.weight[built.absent].any() for built in plans)
     if not plans or (
         not budget.is_over() and (falls_short or (varied and plan.stop_count <= _MOST_COMPARED))

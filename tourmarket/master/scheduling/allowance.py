@@ -38,10 +38,21 @@ def counted(instance: Instance, options: Options) -> Options:
     return replace(options, iterations=max(int(rounds), _FEWEST_ROUNDS))
 
 
+def _rest_of(options: Options, past: Snapshot) -> tuple[Options, float]:
+    """The options for what is left of a stored job, and the share that lies behind it."""
+    if past.score is None:
+        return options, 0.0
+    if options.iterations is None:
+        return options, past.status.seconds / (past.status.time_limit or math.inf)
+    done = min(int((past.statistics or {}).get("iterations", 0)), options.iterations)
+    return replace(options, iterations=options.iterations - done), done / max(options.iterations, 1)
+
+
 def job_for(past: Snapshot, problem: Problem, options: Options, document: Bytes) -> Job:
     instance, is_small = compile_problem(problem, options.objective), is_counted_by_default(problem, options)
-    options = counted(instance, options) if is_small else options
+    options, share = _rest_of(counted(instance, options) if is_small else options, past)
     scheme = methods.scheme_for(instance, options)
+    scheme.resume_at(share)
     job = Job(past, scheme, partial(routes_of, instance), document, repeatable=options.iterations is not None)
     job.is_paced = is_unlimited(options)
     if is_small:

@@ -57,6 +57,9 @@ class Scheme(ABC):
     def worker_left(self, worker: Hashable) -> None:  # noqa: B027
         """The worker has gone, or has forgotten this job. Only schemes with state in workers care."""
 
+    def resume_at(self, share: float) -> None:  # noqa: B027
+        """Before any work: the starting plan is the best of a search that had made this share of its way."""
+
     def statistics(self) -> dict[str, float]:
         return {"iterations": self.iterations}
 

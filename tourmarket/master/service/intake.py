@@ -59,7 +59,4 @@ def resume(background: BackgroundWork, store: Store, status: JobStatus) -> Job:
     options = load(Options, background.on_disk(store.options, status.id))
     if (routes := past.routes()) is not None:
         options = replace(options, initial=routes)
-    if options.iterations is not None:
-        done = int((past.statistics or {}).get("iterations", 0))
-        options = replace(options, iterations=max(0, options.iterations - done))
     return job_for(past, load(Problem, document[:offset]), options, document)

@@ -1,6 +1,6 @@
-"""Reorders long tours by iterated 3-opt."""
+"""Reorders long tours by iterated local search."""
 
-from tourmarket.kernel.search.exchange.kicks import kick_tours
+from tourmarket.kernel.search.kicks.kicks import kick_tours
 from tourmarket.worker.context import Context, Payload
 from tourmarket.worker.searches.region import answer, region_and_budget
 

@@ -3,7 +3,8 @@ from typing import Any
 from tourmarket.kernel.budget import Budget
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.plan.tourplan import Tourplan
-from tourmarket.model.arrays import Floats
+from tourmarket.kernel.population.harvest import Harvest
+from tourmarket.model.arrays import Floats, Ints
 
 class StringTrading:
     rounds: int
@@ -11,6 +12,8 @@ class StringTrading:
     def __init__(
         self, instance: Instance, plan: Tourplan, settings: dict[str, Any], seed: int, lanes: int = 16
     ) -> None: ...
+    def reap_into(self, harvest: Harvest) -> None: ...
+    def focus_on(self, nodes: Ints) -> None: ...
     def anneal(self, budget: Budget, hot: float, cold: float, fine: float | None = None) -> None: ...
     def squeeze(
         self, budget: Budget, temperature: float, absences: Floats, goal: float, fewest: int

@@ -23,6 +23,7 @@ from tourmarket.kernel.plan.state cimport (
 )
 from tourmarket.kernel.plan.strip cimport Strip, has_no_stops, room_in, swap_strips
 from tourmarket.kernel.plan.tour cimport Tour, free_tour, is_empty, set_nodes
+from tourmarket.kernel.population.harvest cimport Barn, Harvest, reap
 from tourmarket.kernel.search.strings.buying cimport buy_back
 from tourmarket.kernel.search.strings.round cimport HARD, MOST_DRAFTS, Search, post
 from tourmarket.kernel.search.strings.selling cimport merge_trips, sell_strings
@@ -43,6 +44,7 @@ ctypedef struct Books:  # the running total of the plan, and the best state so f
     bint* is_stale
     int stale_count
     double costs[MOST_DRAFTS]  # of the drafts, once they are judged
+    Barn* barn  # takes every new tour; may be NULL
 
 
 cdef inline bint differs(const Strip* old, const Strip* new) noexcept nogil:
@@ -154,6 +156,11 @@ cdef void commit(Search* search, Books* books) noexcept nogil:
             vacate(search, slot)
         post(search, slot)
     keep_if_best(state, books)
+    if books.barn:
+        for i in range(search.draft_count):
+            strip = search.strips + search.slots[i]
+            if not has_no_stops(strip) and room_in(strip) >= 0:
+                reap(books.barn, strip.kind, strip.node + 1, strip.size - 2, books.costs[i], books.now.cost)
 
 
 cdef inline void discard(Search* search) noexcept nogil:
@@ -196,8 +203,9 @@ cdef void raise_surcharges(Search* search, double rise, double decay) noexcept n
 
 
 cdef void cool(Search* search, Books* books, Budget budget, double hot, double cold) noexcept nogil:
-    cdef double spent = budget.spent(0), temperature, wanted
-    cdef double pace = min(1.0, BATCH / <double>search.state.item_count)  # of a batch, in rounds per item
+    cdef double spent = budget.spent(0), temperature, wanted, fine
+    cdef int active = search.state.item_count if search.dwell else search.focus_size
+    cdef double pace = min(1.0, BATCH / <double>active)  # of a batch, in rounds per item
     cdef long long start = search.round
     cdef int _round
     while spent < 1:
@@ -206,15 +214,18 @@ cdef void cool(Search* search, Books* books, Budget budget, double hot, double c
             trade(search, books, temperature)
         if search.fine < HARD:
             wanted = search.settings.overloaded * search.state.used
-            search.fine *= 1 + pace * FINE_STEP * smaller(books.overloaded / wanted - 1, 1)
+            search.fine *= 1 + pace * FINE_STEP * smaller(books.overloaded / wanted - 1, 8)
             raise_surcharges(search, pace * SURCHARGE_STEP, pace * SURCHARGE_STEP / 2)
         spent = budget.spent(search.round - start)
-    for _round in range(100 * search.state.item_count):
+    fine = search.fine
+    for _round in range(100 * active):
         if not books.overloaded or budget.stop.raised:
             break
         if _round % BATCH == 0:
             raise_surcharges(search, pace * 0.5, 0)
+            search.fine *= 1 + pace * 0.25  # or others take on overload as fast as these shed it
         trade(search, books, cold)
+    search.fine = fine
 
 
 cdef bint drop_a_tour(Search* search, Books* books) noexcept nogil:
@@ -267,6 +278,7 @@ cdef class StringTrading:
     cdef SearchSpace owner
     cdef Search* search
     cdef Books books
+    cdef Harvest harvest
 
     def __init__(self, Instance instance not None, plan, dict settings, seed, int lanes=16):
         self.owner = SearchSpace(instance, plan, settings, seed, lanes)
@@ -287,6 +299,25 @@ cdef class StringTrading:
         if self.books.best:
             for i in range(self.search.state.slot_count):
                 free_tour(self.books.best + i)
+
+    def reap_into(self, Harvest harvest not None):
+        """From now on it gets the tours of each accepted round."""
+        self.harvest, self.books.barn = harvest, &harvest.barn
+
+    def focus_on(self, nodes):
+        """From now on rounds begin at the items of these nodes, as far as the plan holds them."""
+        cdef Search* search = self.search
+        cdef int* items = search.state.items
+        cdef int i, count = 0
+        wanted = np.zeros(search.data.size + 1, np.uint8)
+        wanted[self.owner.space.instance.tables.items.item[nodes]] = True
+        cdef const unsigned char* is_wanted = <unsigned char*>address(wanted)
+        for i in range(search.state.item_count):
+            if is_wanted[items[i]]:
+                items[i], items[count] = items[count], items[i]
+                count += 1
+        if count:
+            search.focus, search.focus_size, search.dwell = 0, count, 0
 
     def anneal(self, Budget budget not None, double hot, double cold, fine=None):
         """Cools geometrically. Once all is served, a self-adapting `fine` per unit allows overload."""

@@ -44,14 +44,24 @@ def shaken(
     return search.best() if appraise(instance, search.best()).missing <= goal else plan
 
 
+def squeezed(
+    instance: Instance, plan: Tourplan, goal: float, settings: dict[str, Any], seed: int, budget: Budget
+) -> tuple[Tourplan, int]:
+    """Fits absent items in until no more than `goal` is missing, if it can. Returns the rounds too."""
+    search, size = StringTrading(instance, plan, settings, seed), instance.problem.size
+    search.squeeze(budget, catalogue_of(instance).scale, np.ones(size), goal, size)
+    return search.best(), search.rounds
+
+
 def with_a_tour_less(
     instance: Instance, plan: Tourplan, settings: dict[str, Any], seed: int, budget: Budget
-) -> Tourplan | None:
-    """Squeezes one tour's stops into the others, whatever that costs. None if it fails."""
+) -> tuple[Tourplan | None, int]:
+    """Squeezes one tour's stops into the others, whatever that costs. None if it fails; and the rounds."""
     most, goal = len(plan.kinds) - 1, appraise(instance, plan).missing
     if most < max(fewest_vehicles(instance, plan), 1):
-        return None
+        return None, 0
     search = StringTrading(instance, plan, settings, seed)
     search.squeeze(budget, catalogue_of(instance).scale, np.ones(instance.problem.size), goal, most)
     fewer = search.current()
-    return fewer if len(fewer.kinds) <= most and appraise(instance, fewer).missing <= goal else None
+    succeeded = len(fewer.kinds) <= most and appraise(instance, fewer).missing <= goal
+    return fewer if succeeded else None, search.rounds

@@ -16,6 +16,8 @@ from tourmarket.model.options import Options
 
 __all__ = ["Parameters", "build"]
 
+_LATEST_RESUMPTION = 0.99
+
 
 class Auto(Scheme):
     """Runs its stages in turn. Each scheme gets its own tasks back, even after its stage has ended."""
@@ -52,6 +54,9 @@ class Auto(Scheme):
         strand, own = work.note
         strand.out -= 1
         strand.scheme.abandon(own)
+
+    def resume_at(self, share: float) -> None:
+        self._course.resumed_at = min(share, _LATEST_RESUMPTION)
 
     def _follow(self, scheme: Scheme) -> None:
         if scheme.score is not None and (self.score is None or scheme.score.beats(self.score)):

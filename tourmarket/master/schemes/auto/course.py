@@ -1,31 +1,34 @@
 """Which stages method auto goes through, and how long each lasts."""
 
 import math
-from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from tourmarket.kernel.compile.instance import Instance
-from tourmarket.kernel.plan.tourplan import Tourplan
 from tourmarket.master.schemes.answers import Scored
-from tourmarket.master.schemes.auto.annealing import Annealing
+from tourmarket.master.schemes.auto.annealing import Annealing, most_regions
 from tourmarket.master.schemes.auto.kicking import Kicking, share_of_kicks
-from tourmarket.master.schemes.auto.pace import ROUNDS_PER_SECOND, rounds_per_second
+from tourmarket.master.schemes.auto.pace import rounds_per_second
 from tourmarket.master.schemes.auto.parameters import Parameters
-from tourmarket.master.schemes.auto.recombining import Recombining
-from tourmarket.master.schemes.auto.retrying import Retrying, share_of_retries
+from tourmarket.master.schemes.auto.population import Past, Population
+from tourmarket.master.schemes.auto.retrying import Retrying
+from tourmarket.master.schemes.auto.sizing import Sizes
 from tourmarket.master.schemes.auto.squeezing import Squeezing
 from tourmarket.master.schemes.auto.stage import Stage
-from tourmarket.master.schemes.regions import Regions
 from tourmarket.master.schemes.scheme import Moment, Scheme
 from tourmarket.model.options import Options
 
-_RUNS_SHARE = 0.9  # for short runs; covering and one cool run get the rest
-_COVERING_SHARE = 0.4  # of that rest, at most
-_LAST_HEAT = 0.35
-_POOLED_PLANS = 100
+_SKETCH_SHARE = 0.02
+_SKETCH_FROM = 1.0  # seconds that a worker has left; nobody asks for a plan in the middle of less
+_ASIDES_FROM = 4.0  # likewise
+_FEWEST_SHARING = 3  # workers on one founder; with two, twice as many founders do better
+_LARGEST_POPULATION = 3000  # stops; each of its tasks carries whole plans
+_ROUNDS_FOR_RETRIES = 800  # per stop; with fewer, one run of annealing needs them all
+
+_Run = TypeVar("_Run", bound=Annealing | Kicking)
 
 
 class Course:
@@ -34,58 +37,85 @@ class Course:
     lead: Scored
     moment: Moment
     iterations: int
+    resumed_at = 0.0  # the share of the search that an earlier master has made
 
     def __init__(self, instance: Instance, options: Options, parameters: Parameters) -> None:
         self._instance, self._options, self._parameters = instance, options, parameters
         self._chance = np.random.default_rng(options.seed)
+        self._speed = rounds_per_second(instance)  # of one worker
 
     def stages(self) -> Iterator[Stage]:
         instance, parameters = self._instance, self._parameters
         if self._options.iterations == 0 or not self.lead.plan.stop_count:
             return
         yield self._until([Squeezing(instance, self._options, parameters, self.lead, self.moment)], 1)
-        last_run = replace(parameters, shake=0.0)
-        ending: type[Kicking | Retrying] = Kicking
-        if not (share := share_of_kicks(instance, self.lead.plan, parameters)):
-            if generations := self._generations():
-                yield from self._short_runs(generations)
-                last_run = replace(last_run, hot=max(parameters.hot * _LAST_HEAT, parameters.cold))
-            ending, share = Retrying, share_of_retries(self.lead.plan, parameters, self._rounds_left())
-        yield self._until([self._run(Annealing, last_run, 1 - share)], 1 - share)
-        if share:
-            yield self._until([self._run(ending, parameters, 1)], 1)
+        stops = self.lead.plan.stop_count
+        if share := share_of_kicks(instance, self.lead.plan, parameters):
+            yield from self._one_run(Kicking, share)
+            return
+        if stops <= _LARGEST_POPULATION and self._seconds_left() > _SKETCH_FROM and not self.resumed_at:
+            yield from self._sketch()
+        sizes = Sizes.of(instance, self.lead.plan, self._rounds_left() / (1 - self.resumed_at))
+        if sizes.rounds < _ROUNDS_FOR_RETRIES * stops and (stops > _LARGEST_POPULATION or sizes.members < 3):
+            yield from self._one_run(Retrying, 0)
+        elif stops > _LARGEST_POPULATION:
+            yield from self._one_run(Retrying, parameters.retry)
+        else:
+            yield from self._population(sizes)
 
-    def _short_runs(self, generations: int) -> Iterator[Stage]:
-        pool: deque[Tourplan] = deque(maxlen=_POOLED_PLANS)
-        for done in range(generations):
-            share, workers = _RUNS_SHARE / (generations - done * _RUNS_SHARE), self.moment.workers
-            runs = [self._run(Annealing, self._parameters, share / workers) for _ in range(workers)]
-            yield self._until(runs, share)
-            pool.extend(run.last_plan() for run in runs)
-        if self._parameters.covering:
-            yield self._until([Recombining(self._instance, self.lead.plan, pool)], _COVERING_SHARE)
+    def _sketch(self) -> Iterator[Stage]:
+        """A cooled plan for whoever asks early. It also shows how fast the workers are."""
+        sketch, before = self._run(Annealing, _SKETCH_SHARE, self._unshaken(rounds=3)), self.moment
+        yield self._until([sketch], _SKETCH_SHARE)
+        if self._options.iterations is None and sketch.iterations and self.moment.now > before.now:
+            self._speed = sketch.iterations / (self.moment.now - before.now) / before.workers
+
+    def _one_run(self, ending: type[Kicking | Retrying], ending_share: float) -> Iterator[Stage]:
+        if (share := self._share_until(1 - ending_share)) > 0:
+            run = self._run(Annealing, share, self._unshaken())
+            run.cooled = self.resumed_at / (1 - ending_share)
+            run.asides = self._seconds_left() * share > _ASIDES_FROM
+            yield self._until([run], share)
+        if ending_share:
+            yield self._until([self._run(ending, 1, self._parameters)], 1)
+
+    def _population(self, sizes: Sizes) -> Iterator[Stage]:
+        past = Past([self.lead.plan] * bool(self.resumed_at), self.resumed_at, self.resumed_at, self._speed)
+        workers = self.moment.workers
+        each = min(workers // sizes.members, most_regions(self.lead.plan))
+        shared = each >= _FEWEST_SHARING and not sizes.packed
+        if not self.resumed_at and (shared or sizes.members == workers == 1):
+            sizes = replace(sizes, fewest=workers // each)
+            parameters = self._parameters if sizes.members > 1 else self._unshaken()
+            runs = [self._run(Annealing, sizes.founding / sizes.members, parameters) for _ in range(sizes.members)]
+            yield self._until(runs, sizes.founding)
+            past = past._replace(founders=[run.last_plan() for run in runs], share=sizes.founding)
+        options, best = self._share_of_options(1), self.lead.plan
+        yield self._until([Population(self._instance, options, self._parameters, best, sizes, past, self.moment)], 1)
+
+    def _unshaken(self, rounds: int | None = None) -> Parameters:
+        return replace(self._parameters, shake=0.0, rounds=rounds or self._parameters.rounds)
+
+    def _share_until(self, progress: float) -> float:
+        """Of what is left."""
+        return (progress - self.resumed_at) / (1 - self.resumed_at)
 
     def _rounds_left(self) -> float:
         """Over all workers."""
         if self._options.iterations is not None:
-            return self._options.iterations - self.iterations
-        return (self.moment.limit - self.moment.now) * self.moment.workers * rounds_per_second(self._instance)
+            return max(self._options.iterations - self.iterations, 1)
+        return (self.moment.limit - self.moment.now) * self.moment.workers * self._speed
 
-    def _generations(self) -> int:
-        """How many short runs each worker makes. None, if one long run does better."""
-        instance, workers = self._instance, self.moment.workers
-        run_seconds = self._parameters.run_seconds * max(len(instance.problem.stops) / 100, 0.25) ** 2.5
-        # Where a run seldom changes its vehicles, more and shorter ones do better.
-        hurry = 4 if len(instance.kinds) > 1 else 2 if instance.vehicle_price else 1
-        generations = int(self._rounds_left() / ROUNDS_PER_SECOND / workers * hurry / run_seconds)
-        return generations if generations * workers >= 3 else 0
+    def _seconds_left(self) -> float:
+        return self._rounds_left() / self.moment.workers / self._speed
 
-    def _run(self, kind: type[Annealing | Kicking], parameters: Parameters, share: float) -> Regions:
-        """A run with this share of the iterations that are left, if they are counted."""
-        count = self._options.iterations
-        count = None if count is None else max(1, round((count - self.iterations) * share))
-        options = replace(self._options, iterations=count, seed=int(self._chance.integers(2**62)))
-        return kind(self._instance, options, parameters, self.lead, self.moment)
+    def _share_of_options(self, share: float) -> Options:
+        """With a seed of their own, and this share of the iterations that are left, if they are counted."""
+        count = None if self._options.iterations is None else max(1, round(self._rounds_left() * share))
+        return replace(self._options, iterations=count, seed=int(self._chance.integers(2**62)))
+
+    def _run(self, kind: type[_Run], share: float, parameters: Parameters) -> _Run:
+        return kind(self._instance, self._share_of_options(share), parameters, self.lead, self.moment)
 
     def _until(self, schemes: Sequence[Scheme], share: float) -> Stage:
         """A stage with this share of the time that is left, unless iterations are counted."""

@@ -3,21 +3,24 @@
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.plan.tourplan import Tourplan
 from tourmarket.kernel.rules.table import Rule
-from tourmarket.kernel.search.exchange.kicks import only_length_counts
+from tourmarket.kernel.search.kicks.kicks import may_be_kicked, only_legs_count
 from tourmarket.master.schemes.answers import Scored
 from tourmarket.master.schemes.auto.pace import KICKS_PER_SECOND
 from tourmarket.master.schemes.auto.parameters import Parameters
 from tourmarket.master.schemes.regions import Regions, Turn
 from tourmarket.master.schemes.scheme import Moment, Payload
 from tourmarket.model.options import Options
+from tourmarket.tune import T
 
-_SHARE, _SHARE_IF_ALONE = 0.25, 0.95  # of the search
+_SHARE, _SHARE_IF_ALONE, _SHARE_IF_CHECKED = 0.25, 0.97, T("KC", 0.25)  # of the search
 _KICKS_FOR_FULL_HEAT = 30  # per stop; with fewer, the harm that heat does is not mended in time
 
 
 def share_of_kicks(instance: Instance, plan: Tourplan, parameters: Parameters) -> float:
-    if len(plan.nodes) < parameters.long_tour * max(len(plan.sizes), 1) or not only_length_counts(instance):
+    if len(plan.nodes) < parameters.long_tour * max(len(plan.sizes), 1) or not may_be_kicked(instance):
         return 0
+    if not only_legs_count(instance):
+        return _SHARE_IF_CHECKED
     trades = len(plan.sizes) > 1 or len(plan.absent) or len(instance.kinds) > 1
     return _SHARE if trades or instance.rules - {Rule.OPEN_ROUTES} else _SHARE_IF_ALONE
 

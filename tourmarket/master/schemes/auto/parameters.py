@@ -6,7 +6,7 @@ from tourmarket.master.schemes.regions import RegionParameters
 from tourmarket.master.schemes.scheme import Payload
 from tourmarket.model.options import within
 
-_SHARES = ("split", "split_growth", "blink", "relink", "refit", "clear", "overloaded", "matching")
+_SHARES = ("split", "split_growth", "blink", "relink", "refit", "clear", "overloaded")
 _COUNTS = ("sold", "longest", "neighbours")
 
 
@@ -25,16 +25,14 @@ class Parameters(RegionParameters):
     refit: float = 0.1
     clear: float = 0.02
     overloaded: float = 0.01
-    matching: float = 0.0
     hot: float = 0.8
     cold: float = 0.06
     region_stops: int = 1500
     rounds: int = 40
-    run_seconds: float = 0.2
     shake: float = 0.9
     covering: bool = True
     retry: float = 0.15
-    retry_stops: int = 110
+    retry_stops: int = 90
     long_tour: int = 150
 
     def __post_init__(self) -> None:
@@ -51,7 +49,6 @@ class Parameters(RegionParameters):
         within(self.retry_stops, "retry_stops", 10)
         within(self.long_tour, "long_tour", 1)
         within(self.rounds, "rounds", 1)
-        within(self.run_seconds, "run_seconds", 0.01)
 
     def for_kernel(self) -> Payload:
         return {name: getattr(self, name) for name in (*_SHARES, *_COUNTS, "swaps")}

@@ -1,0 +1,1 @@
+"""What plans of one population take from each other: whole tours."""

@@ -1,0 +1,61 @@
+"""How many plans a search can afford, and how its rounds are shared among them."""
+
+import math
+from dataclasses import dataclass
+
+from tourmarket.kernel.compile.customers import has_tight_windows
+from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.master.schemes.auto.heat import stops_per_tour
+
+_MOST_MEMBERS = 64
+_MEMBERS, _MEMBERS_IF_VARIED = 40, 80  # times the root of the rounds a stop, over the stops
+_FOUNDING, _FOUNDING_IF_VARIED, _FOUNDING_IF_ALONE = 0.4, 0.25, 0.65
+_FEWEST_ROUNDS, _FEWEST_ROUNDS_PER_STOP = 800, 35  # of a founder
+_NARROWED_AT = 0.9  # of the time after the founding, one plan is left
+_LAST_FOUNDER_AT = 0.8
+_VARIED_TOUR, _PACKED_TOUR = 13, 7  # stops
+
+
+@dataclass(frozen=True)
+class Sizes:
+    stops: int
+    #: With windows and long tours, runs differ widely and longer ones gain little. Elsewhere it is the reverse.
+    varied: bool
+    #: Many short tours, whose loads must be packed.
+    packed: bool
+    rounds: float  # of the whole search, over all workers
+    fewest: int = 1  # members
+
+    @classmethod
+    def of(cls, instance: Instance, plan: Tourplan, rounds: float) -> "Sizes":
+        tour_stops = stops_per_tour(plan)
+        varied = has_tight_windows(instance) and tour_stops > _VARIED_TOUR
+        return cls(max(plan.stop_count, 1), varied, tour_stops <= _PACKED_TOUR and len(plan.sizes) >= 10, rounds)
+
+    @property
+    def members(self) -> int:
+        wanted = (_MEMBERS_IF_VARIED if self.varied else _MEMBERS) * math.sqrt(self.rounds / self.stops**3)
+        afforded = self.rounds * self._founding / max(_FEWEST_ROUNDS_PER_STOP * self.stops, _FEWEST_ROUNDS)
+        return max(self.fewest, round(min(wanted, afforded, _MOST_MEMBERS)))
+
+    @property
+    def _founding(self) -> float:
+        return _FOUNDING_IF_VARIED if self.varied else _FOUNDING
+
+    @property
+    def founding(self) -> float:
+        """The share of the search that the first founders get."""
+        return self._founding if self.members > 1 else _FOUNDING_IF_ALONE
+
+    @property
+    def founder_rounds(self) -> float:
+        return max(1, self.rounds * self.founding / self.members)
+
+    def members_at(self, progress: float) -> int:
+        """The population narrows down to its best plans."""
+        left = 1 - max(progress - self.founding, 0) / (1 - self.founding) / _NARROWED_AT
+        return max(1, math.ceil(self.members * left))
+
+    def may_found(self, progress: float, workers: int) -> bool:
+        return progress + self.founder_rounds * workers / self.rounds < _LAST_FOUNDER_AT
