@@ -22,15 +22,12 @@ from tourmarket.master.schemes.auto import Parameters
 LARGE = ("x", "gh1000")
 WHOLE = "as it is"
 PARTS = {
-    WHOLE: ((*LARGE, "cmt"), {}),
+    WHOLE: (LARGE, {}),
     "without swaps": (LARGE, {"swaps": 0}),
-    "without retries": (LARGE, {"retry": 0}),
     "without tail exchanges and reversals": (LARGE, {"relink": 0}),
     "without passing overload": (("x",), {"overloaded": 0}),
-    "with string matchings, a tenth of the time": (LARGE, {"matching": 0.1}),
+    "without set partitioning": (("x",), {"covering": False}),
     "with edge exchanges, a tenth of the time": (LARGE, {"polish": True}),
-    "without set covering": (("cmt",), {"covering": False}),
-    "one long run in place of many": (("cmt",), {"run_seconds": 1e9}),
 }
 
 

@@ -12,6 +12,6 @@ QUEUED_TO_PEER = 128  # messages; the rest are dropped
 LEASE_SECONDS = 5.0
 SILENCE_SECONDS = 15.0  # after which a connection counts as broken
 HTTP_SILENCE_SECONDS = 20.0  # after which the HTTP process counts as frozen
-STOPS = 200_000
+STOPS = 1_000_000
 UNFINISHED_JOBS = 500
 UNFINISHED_BYTES = 8192 * MIB

@@ -13,7 +13,6 @@ from tourmarket.kernel.compile.compiler import compile_problem
 from tourmarket.kernel.plan.appraisal import appraise, check_same_stock
 from tourmarket.kernel.plan.convert import routes_of, tourplan_of
 from tourmarket.kernel.plan.strip import vector_width
-from tourmarket.kernel.search.strings.cycles import match_strings
 from tourmarket.kernel.search.strings.search import StringTrading
 from tourmarket.kernel.starts.choice import construct
 from tourmarket.master.schemes.auto import Parameters
@@ -96,7 +95,7 @@ def test_any_mix_of_constraints_stays_feasible(seed):
     objective = OBJECTIVES[seed % len(OBJECTIVES)]
     instance, start = started(random_problem(seed, 25), objective)
     search = annealed(instance, start, 300)
-    search.squeeze(Budget(iterations=300), 1.0, np.ones(instance.problem.size), 0, 1)
+    search.squeeze(Budget(iterations=300), 1.0, np.ones(instance.problem.size), 0, 1, seed % 3 > 0)
     search.audit()
     for plan in (search.current(), search.best()):
         check_same_stock(instance, start, plan)
@@ -104,14 +103,15 @@ def test_any_mix_of_constraints_stays_feasible(seed):
     assert not appraise(instance, start).beats(appraise(instance, search.best()))
 
 
-def test_squeezing_packs_demands_that_fill_the_fleet_exactly():
+@pytest.mark.parametrize("rented", [False, True])
+def test_squeezing_packs_demands_that_fill_the_fleet_exactly(rented):
     # Six vehicles hold 6 x (11 + 6 + 3) only with one stop of each size; equal sizes lie together.
     points = [(0, 0)] + [(50 * size, k) for size in (-1, 1, 2) for k in range(6)]
     fleet = Vehicle(count=None, capacity=20)
     problem = Problem(coordinates=points, demands=[0] + [11] * 6 + [6] * 6 + [3] * 6, vehicles=fleet)
     instance, start = started(problem, "fleet")
     search = StringTrading(instance, start, SETTINGS, 1)
-    search.squeeze(Budget(iterations=50_000), 1.0, np.ones(problem.size), 0, 6)
+    search.squeeze(Budget(iterations=50_000), 1.0, np.ones(problem.size), 0, 6, rented)
     assert len(start.sizes) > 6
     assert appraise(instance, search.best())[:2] == (0, 6)
 
@@ -155,16 +155,34 @@ def test_an_infeasible_plan_is_refused():
         StringTrading(smaller, start, SETTINGS, 1)
 
 
-def test_matching_finds_a_cycle_through_three_full_tours():
-    corners = np.array([(100, 0), (-50, 87), (-50, -87)])
-    problem = Problem(
-        coordinates=[(0, 0), *corners, *(corners + 1)], demands=1, vehicles=Vehicle(count=3, capacity=2)
+@pytest.mark.parametrize("seed", range(4))
+def test_ejections_find_the_fleet_for_which_shipments_were_planted(seed):
+    # Each of five vehicles serves six shipments on the minute, without a moment to spare.
+    chance, points, windows = np.random.default_rng(seed), [(50, 50)], [(0, 2000)]
+    for _ in range(5):
+        way = chance.integers(0, 100, (12, 2))
+        arrivals = np.cumsum(np.hypot(*np.diff(way, axis=0, prepend=[points[0]]).T))
+        points += way.tolist()
+        windows += [(max(0, time - 40), time + 1) for time in arrivals]
+    shipments = [(stop, stop + 1, 1) for stop in range(1, 61, 2)]
+    fleet = Vehicle(count=None, capacity=3)
+    instance, start = started(
+        Problem(coordinates=points, windows=windows, shipments=shipments, vehicles=fleet), "fleet"
     )
+    search = StringTrading(instance, start, SETTINGS, 1)
+    search.squeeze(Budget(iterations=20_000), catalogue_of(instance).scale, np.ones(61), 0, 5, True)
+    search.audit()
+    assert len(search.best().sizes) <= 5 < len(start.sizes) and not len(search.best().absent)
+
+
+def test_rounds_begin_only_where_the_focus_is():
+    near = scattered(40).coordinates
+    problem = scattered(160, coordinates=np.vstack([near, *(near[1:] + 1000 * k for k in (1, 2, 3))]))
     instance = compile_problem(problem)
-    crossed = tourplan_of(instance, {0: [1, 5], 1: [2, 6], 2: [3, 4]})
-    matched = match_strings(instance, crossed, Budget(iterations=3000), 1, 1e-9)
-    assert sorted(sorted(stops) for stops in routes_of(instance, matched).values()) == [
-        [1, 4],
-        [2, 5],
-        [3, 6],
-    ]
+    start = tourplan_of(instance, {tour: range(1 + 5 * tour, 6 + 5 * tour) for tour in range(32)})
+    search = StringTrading(instance, start, SETTINGS, 1)
+    search.focus_on(np.arange(1, 41, dtype=np.int32))
+    search.anneal(Budget(iterations=2000), 1.0, 0.1)
+    tours = {tuple(stops) for _, stops in search.best().tours()}
+    kept = [tuple(stops) in tours for _, stops in start.tours()]
+    assert not any(kept[:8]) and all(kept[24:])

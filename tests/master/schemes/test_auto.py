@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.scattered import scattered
 from tests.support.simulation import run_work, simulate
-from tourmarket import InputError, Problem, Vehicle
+from tourmarket import InputError, InputWarning, Problem, Vehicle, solve
 from tourmarket.kernel.compile.compiler import compile_problem
 from tourmarket.kernel.plan.appraisal import appraise, check_same_stock
 from tourmarket.kernel.plan.convert import tourplan_of
@@ -15,7 +15,7 @@ from tourmarket.master.schemes.methods import prepare
 from tourmarket.master.schemes.scheme import Moment
 from tourmarket.model.options import Options
 from tourmarket.worker.context import Context
-from tourmarket.worker.searches import retry
+from tourmarket.worker.searches import breed
 
 
 def stops_of(plan):
@@ -30,17 +30,17 @@ def test_the_order_of_answers_does_not_change_a_counted_run(stops, objective):
     assert stops_of(simulate(problem, **options)) == stops_of(simulate(problem, reverse=True, **options))
 
 
-def test_nor_does_it_where_short_tours_are_fined_and_regions_retried():
-    problem = scattered(400, vehicles=Vehicle(count=None, capacity=25))
-    options = {"workers": 3, "iterations": 400_000, "seed": 4, "parameters": {"run_seconds": 1e9}}
+def test_nor_does_it_where_a_large_plan_is_cut_into_regions():
+    problem = scattered(3100, vehicles=Vehicle(count=None, capacity=25))
+    options = {"workers": 3, "iterations": 60_000, "seed": 4}
     assert stops_of(simulate(problem, **options)) == stops_of(simulate(problem, reverse=True, **options))
 
 
 def retried(problem, routes, seed):
     instance, settings = compile_problem(problem), Parameters().for_kernel()
-    task = {"plan": tourplan_of(instance, routes), "seconds": np.inf, "iterations": 4000, "seed": seed}
-    task |= {"hot": 1, "warm": 0.5, "cold": 0.05, "fine": None, "settings": settings | {"overloaded": 0}}
-    plan = retry.run(Context(instance), task)["plan"]
+    task = {"plan": tourplan_of(instance, routes), "seconds": np.inf, "iterations": 30_000, "seed": seed}
+    task |= {"hot": 1, "cold": 0.05, "fine": None, "stops": 400, "settings": settings | {"overloaded": 0}}
+    plan = breed.run(Context(instance), task)["plan"]
     check_same_stock(instance, task["plan"], plan)
     return plan
 
@@ -79,11 +79,19 @@ def test_unknown_and_bad_parameters_are_named():
         prepare(scattered(5), Options(parameters={"split": 2}))
 
 
+def test_retired_parameters_are_accepted_with_a_notice():
+    with pytest.warns(InputWarning, match="run_seconds no longer has an effect"):
+        plan = solve(
+            scattered(5), iterations=100, workers=1, parameters={"run_seconds": 0.2, "matching": 0.1}
+        )
+    assert plan.feasible
+
+
 class Annealed:
-    """Method auto on a clock of the test's own, past its start, with two regions out."""
+    """Method auto on a large plan and a clock of the test's own, past its start, with two regions out."""
 
     def __init__(self):
-        self.instance, self.scheme = prepare(scattered(3000), Options(time_limit=10))
+        self.instance, self.scheme = prepare(scattered(3100), Options(time_limit=10))
         self.context, self.now = Context(self.instance), 0.0
         self.finish(self.take())
         self.first, self.second = self.take(), self.take()
@@ -163,7 +171,7 @@ def test_dear_vehicles_are_spared_as_if_they_were_counted():
     def vehicles(objective, fixed_cost):
         fleet = Vehicle(count=None, capacity=200, fixed_cost=fixed_cost)
         problem = scattered(100, windows=True, vehicles=fleet)
-        return len(simulate(problem, iterations=60_000, objective=objective).routes)
+        return len(simulate(problem, iterations=250_000, objective=objective).routes)
 
     assert vehicles("cost", 1000) == vehicles("fleet", 0) < vehicles("cost", 0)
 

@@ -120,7 +120,9 @@ cdef void find_neighbours(const Data* data, int node) noexcept nogil:
     find_nearest(data, nearby, node, nearby.count, nearby.lists + <Py_ssize_t>node * NEIGHBOURS)
 
 
-cdef void find_nearest(const Data* data, const Nearby* nearby, int node, int count, int* stops) noexcept nogil:
+cdef void find_nearest(
+    const Data* data, const Nearby* nearby, int node, int count, int* stops
+) noexcept nogil:
     """Fills `stops` with no more than `nearby.count`."""
     cdef Nearest found
     cdef int i, stop

@@ -5,7 +5,7 @@ until every item is served would take minutes, so an item may stay out at a litt
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -18,7 +18,7 @@ from tourmarket.kernel.covering.volume import priced_rows
 from tourmarket.kernel.plan.tourplan import Tourplan, ints
 from tourmarket.model.arrays import Floats, Ints
 
-_OPTIONS = {"output_flag": False, "presolve": "off", "solver": "simplex", "parallel": "off"}
+_OPTIONS: dict[str, Any] = {"output_flag": False, "presolve": "off", "solver": "simplex", "parallel": "off"}
 _WIDTH = 6  # columns for each row
 _STEPS = 600
 _EXEMPTION_SHARE, _EXEMPTION_LEGS = 0.05, 0.7  # what leaving an item out costs beyond its worth
@@ -34,8 +34,11 @@ class Partition(NamedTuple):
 
 
 class _Dive:
-    def __init__(self, table: Columns, columns: Ints, exemptions: Floats, budget: Budget, rounds: int) -> None:
-        self.highs, self.budget, self.rounds = highspy.Highs(), budget, rounds
+    def __init__(
+        self, table: Columns, columns: Ints, exemptions: Floats, budget: Budget, rounds: int
+    ) -> None:
+        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self.budget, self.rounds = budget, rounds
         self.count, self.rows = len(columns), table.row_count
         for name, value in (_OPTIONS | {"simplex_iteration_limit": _PIVOTS}).items():
             self.highs.setOptionValue(name, value)
@@ -55,7 +58,9 @@ class _Dive:
         """None if the budget ends first."""
         while not self.budget.is_over(self.rounds):
             self.highs.run()
-            self.rounds += 50 + self.highs.getInfo().simplex_iteration_count * self.rows // _PIVOT_ROWS_PER_ROUND
+            self.rounds += (
+                50 + self.highs.getInfo().simplex_iteration_count * self.rows // _PIVOT_ROWS_PER_ROUND
+            )
             if (status := self.highs.getModelStatus()) != highspy.HighsModelStatus.kIterationLimit:
                 solved = status == highspy.HighsModelStatus.kOptimal
                 return np.array(self.highs.getSolution().col_value[: self.count]) if solved else None
@@ -73,7 +78,9 @@ class _Dive:
         return None if last is None else ints(np.flatnonzero(last > 0.501))
 
 
-def partitioned(instance: Instance, pools: Sequence[Tourplan], incumbent: Tourplan, budget: Budget) -> Partition:
+def partitioned(
+    instance: Instance, pools: Sequence[Tourplan], incumbent: Tourplan, budget: Budget
+) -> Partition:
     """The incumbent stands in if the budget is too small."""
     table = Columns(instance, pools, incumbent)
     prices, width = table.prices(), _WIDTH * table.row_count

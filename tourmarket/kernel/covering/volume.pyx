@@ -55,9 +55,10 @@ cdef void fit(const Matrix* matrix, int items, double* worth, double* moves, dou
                 size += matrix.rows[at] < items
             if size == matrix.starts[column + 1] - matrix.starts[column] and fitting < FITTINGS:
                 continue  # it leaves an item out, and is no tour
+            share /= max(size, 1)
             for at in range(matrix.starts[column], matrix.starts[column + 1]):
                 row = matrix.rows[at]
-                moves[row] = moves[row] + share / max(size, 1) if fitting < FITTINGS else min(moves[row], share / max(size, 1))
+                moves[row] = moves[row] + share if fitting < FITTINGS else min(moves[row], share)
                 counts[row] += fitting < FITTINGS
         for row in range(items):
             worth[row] += moves[row] / max(counts[row], 1)
@@ -80,11 +81,11 @@ def priced_rows(costs, starts, rows, int items, limits, double goal, int steps, 
     cdef double* lack = mean + matrix.row_count
     cdef double* cells = <double*>address(reduced)
     cdef double bound, reached, norm, pace = 0.1
-    cdef int step, i
+    cdef int _step, i
     with nogil:
         fit(&matrix, items, worth, trial, lack)
         bound = bound_at(&matrix, worth, cells, mean)
-        for step in range(steps):
+        for _step in range(steps):
             if budget.spent(0) >= 1:
                 break
             norm = 1e-9
@@ -92,7 +93,9 @@ def priced_rows(costs, starts, rows, int items, limits, double goal, int steps, 
                 trial[i] = mean[i] if i < items or worth[i] < 0 or mean[i] < 0 else 0
                 norm += trial[i] * trial[i]
             for i in range(matrix.row_count):
-                trial[i] = min(worth[i] + pace * (goal - bound) / norm * trial[i], INFINITY if i < items else 0)
+                trial[i] = min(
+                    worth[i] + pace * (goal - bound) / norm * trial[i], INFINITY if i < items else 0
+                )
             reached = bound_at(&matrix, trial, cells, lack)
             for i in range(matrix.row_count):
                 mean[i] += MIX * (lack[i] - mean[i])

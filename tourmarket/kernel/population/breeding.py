@@ -1,4 +1,4 @@
-"""The ways in which a worker improves a cooled plan: with another plan's tours, by a retry, or from a pool."""
+"""How a worker improves a cooled plan: with another plan's tours, by a retry, or from a pool."""
 
 import math
 from dataclasses import dataclass, field
@@ -42,7 +42,7 @@ _RETRY, _RETRY_WITH_FEWER, _REPACKING = _Run(50, 0.45), _Run(50, 1), _Run(120, 0
 
 @dataclass
 class Breeder:
-    """Temperatures are in short legs. Each search has its own count of rounds, which only `budget` cuts short."""
+    """Temperatures are in short legs. A search that has begun makes all its rounds, unless time runs out."""
 
     instance: Instance
     settings: dict[str, Any]

@@ -53,7 +53,7 @@ cdef void total_families(const Data* data, Standing* totals, tours, costs, absen
 
 
 def with_better_families(Instance instance not None, plan, costs, other, other_costs):
-    """The plan with each family of the other's tours that is better, as far as its vehicles go, and its costs.
+    """The plan with the other's better families, as far as its vehicles go; and its tours' costs.
 
     Both are checked, and hold the same items and vehicles. Returns None if there is no such family.
     """

@@ -18,7 +18,9 @@ _MOST_TAKEN = 0.7  # of the donor's tours
 class _Side:
     """The tours of one plan, as they are chosen."""
 
-    def __init__(self, instance: Instance, plan: Tourplan, other: Tourplan, noise: np.random.Generator) -> None:
+    def __init__(
+        self, instance: Instance, plan: Tourplan, other: Tourplan, noise: np.random.Generator
+    ) -> None:
         item, count = instance.tables.items.item, len(other.sizes)
         holder = np.full(len(item), count)
         holder[item[other.nodes]] = np.repeat(np.arange(count), other.sizes)
@@ -43,7 +45,12 @@ class _Side:
 
 
 def exchanged_tours(
-    instance: Instance, plan: Tourplan, donor: Tourplan, stops: float, surplus: int, chance: np.random.Generator
+    instance: Instance,
+    plan: Tourplan,
+    donor: Tourplan,
+    stops: float,
+    surplus: int,
+    chance: np.random.Generator,
 ) -> tuple[list[int], list[int]] | None:
     """The tours to give up, `surplus` more than to take, and those to take: up to about so many stops.
 
@@ -71,7 +78,9 @@ def exchanged_tours(
     return own.chosen[:given_count], theirs.chosen[:taken_count]
 
 
-def grafted(instance: Instance, plan: Tourplan, donor: Tourplan, given: list[int], taken: list[int]) -> Tourplan:
+def grafted(
+    instance: Instance, plan: Tourplan, donor: Tourplan, given: list[int], taken: list[int]
+) -> Tourplan:
     """Doubled items stay where they cost least, and those that no tour has any more are absent.
 
     Without a road past a stop that leaves, the result may be infeasible.

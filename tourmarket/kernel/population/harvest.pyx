@@ -61,7 +61,6 @@ cdef class Harvest:
     def tours(self, int most):
         """Those of the cheapest plans, as a pool."""
         sheaves = self.arrays[0][:self.barn.count]
-        pool = Tourplan(
-            ints(sheaves["kind"]), ints(sheaves["size"]), self.arrays[2][:self.barn.node_count], *[ints([])] * 2
-        )
+        nodes = self.arrays[2][:self.barn.node_count]
+        pool = Tourplan(ints(sheaves["kind"]), ints(sheaves["size"]), nodes, ints([]), ints([]))
         return pool.picked(np.argsort(sheaves["plan_cost"], kind="stable")[:most])

@@ -81,7 +81,9 @@ cdef object ranked_joins(const Paths* paths, Neighbours ends, double shape):
     """Pairs of near ends, those that save most first."""
     cdef const Data* data = paths.data
     cdef const Kind* kind = paths.kind
-    cdef int partners = min(PARTNERS if ends.nearby.stop_count < MANY_ENDS else FEW_PARTNERS, ends.nearby.count)
+    cdef int partners = min(
+        PARTNERS if ends.nearby.stop_count < MANY_ENDS else FEW_PARTNERS, ends.nearby.count
+    )
     cdef int count = 0, i, j, a, b
     cdef int near[NEIGHBOURS]
     joins = np.empty((ends.nearby.stop_count * partners, 2), np.int32)

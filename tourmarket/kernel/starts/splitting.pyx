@@ -89,7 +89,10 @@ def resplit(Instance instance not None, plan, double full):
     The plan itself, unless equal vehicles with one load are all the rules, and travel is symmetric.
     """
     cdef const Data* data = &instance.data
-    if instance.rules or data.kind_count > 1 or data.dimensions != 1 or not data.symmetric or len(plan.sizes) < 2:
+    if (
+        instance.rules or data.kind_count > 1 or data.dimensions != 1 or not data.symmetric
+        or len(plan.sizes) < 2
+    ):
         return plan
     loads = np.add.reduceat(instance.tables.delivery[plan.nodes, 0], np.cumsum(plan.sizes) - plan.sizes)
     is_light = loads < full * data.kinds.capacity[0]

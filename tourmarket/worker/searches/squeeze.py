@@ -12,7 +12,8 @@ def run(context: Context, payload: Payload) -> Payload:
     plan, budget = region_and_budget(context, payload)
     absences = np.array(payload["absences"], np.float64)
     search = StringTrading(context.instance, plan, payload["settings"], payload["seed"])
-    search.squeeze(budget, catalogue_of(context.instance).scale, absences, payload["goal"], payload["fewest"])
+    scale = catalogue_of(context.instance).scale
+    search.squeeze(budget, scale, absences, payload["goal"], payload["fewest"], payload["rented"])
     return {
         "plan": search.current(),
         "best": search.best(),

@@ -35,6 +35,11 @@ def run(context: Context, payload: Payload) -> Payload:
     if payload.get("pooled"):
         search.reap_into(harvest)
     search.anneal(budget, payload["hot"] * scale, payload["cold"] * scale, fine_of(instance, payload))
-    current, best = (found._replace(spare=ints(found.spare + held)) for found in (search.current(), search.best()))
+    current, best = (
+        found._replace(spare=ints(found.spare + held)) for found in (search.current(), search.best())
+    )
     onward = plan if payload.get("aside") else current
-    return answer(context, payload, onward, search.rounds + spent, best) | {"fine": search.fine, "pool": harvest.tours(payload["pooled"]) if payload.get("pooled") else None}
+    return answer(context, payload, onward, search.rounds + spent, best) | {
+        "fine": search.fine,
+        "pool": harvest.tours(payload["pooled"]) if payload.get("pooled") else None,
+    }

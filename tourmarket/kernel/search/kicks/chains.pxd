@@ -18,7 +18,8 @@ ctypedef struct Step:
 
 cdef inline void relink(Path* path, int a, int b, int c, int d) noexcept nogil:
     """Replaces the edges a-b and c-d, which point the same way, by a-c and b-d."""
-    cdef int one = min(place_of(path, a), place_of(path, b)), other = min(place_of(path, c), place_of(path, d))
+    cdef int one = min(place_of(path, a), place_of(path, b))
+    cdef int other = min(place_of(path, c), place_of(path, d))
     note(path, min(one, other) + 1, max(one, other))
 
 

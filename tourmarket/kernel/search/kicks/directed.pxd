@@ -64,7 +64,9 @@ cdef inline double swap_paths(Path* path, int a) noexcept nogil:
             c = path.position[second.cities[j]] - 1
             if c < 0 or c == a or <unsigned>(c - a) <= <unsigned>(b - a):
                 continue
-            total = gain - second.lengths[j] + leg_after(path, c) - length(path, path.order[c], path.order[a + 1])
+            total = (
+                gain - second.lengths[j] + leg_after(path, c) - length(path, path.order[c], path.order[a + 1])
+            )
             if total > path.least_gain:
                 note_swap(path, a, b, c)
                 total = confirmed(path, total)

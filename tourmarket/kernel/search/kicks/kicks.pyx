@@ -20,7 +20,7 @@ from tourmarket.kernel.compile.data cimport Links, link_count, linked
 from tourmarket.kernel.compile.instance cimport Instance
 from tourmarket.kernel.compile.neighbours cimport neighbour_count, neighbours_of
 from tourmarket.kernel.search.kicks.chains cimport improve_by_chain
-from tourmarket.kernel.search.kicks.directed cimport exact_value, improve_directed
+from tourmarket.kernel.search.kicks.directed cimport exact_value, improve_directed, leg_after
 from tourmarket.kernel.search.kicks.path cimport (
     MOST_FLIPS, MOST_NOTED, NEAR, Near, Path, length, make_noted, note, undo_flips,
 )
@@ -40,12 +40,12 @@ def may_be_kicked(Instance instance not None):
     return not instance.rules & ENTANGLED
 
 
-cdef inline void add_near(Near* near, int city, double length) noexcept nogil:
+cdef inline void add_near(Near* near, int city, double reach) noexcept nogil:
     cdef int at = near.count
-    while at and near.lengths[at - 1] > length:
+    while at and near.lengths[at - 1] > reach:
         near.cities[at], near.lengths[at] = near.cities[at - 1], near.lengths[at - 1]
         at -= 1
-    near.cities[at], near.lengths[at] = city, length
+    near.cities[at], near.lengths[at] = city, reach
     near.count += 1
 
 
@@ -118,14 +118,37 @@ cdef double length_after(const Path* path, const int* cuts) noexcept nogil:
     cdef double total = 0
     cdef int i
     for i in range(4):
-        total += length(path, path.order[cuts[i]], path.order[cuts[i] + 1])
+        total += leg_after(path, cuts[i])
     return total
 
 
-cdef void kick(Path* path, double temperature) noexcept nogil:
+cdef double bridge(Path* path, int* cuts) noexcept nogil:
     """The double bridge: three paths in a row come in the opposite order, each its own way round."""
-    cdef int cuts[4]
+    cdef double before = length_after(path, cuts)
     cdef int i
+    for i in range(3):
+        note(path, cuts[i] + 1, cuts[i + 1])
+    note(path, cuts[0] + 1, cuts[3])
+    make_noted(path)
+    cuts[1], cuts[2] = cuts[0] + cuts[3] - cuts[2], cuts[0] + cuts[3] - cuts[1]
+    return before - length_after(path, cuts)
+
+
+cdef double turn_back(Path* path, int low, int high) noexcept nogil:
+    """Drives a path the other way, which no directed move tries unless its ends gain."""
+    cdef double gain = 0
+    cdef int at
+    for at in range(low, high + 1):
+        gain += leg_after(path, at)
+    note(path, low + 1, high)
+    make_noted(path)
+    for at in range(low, high + 1):
+        gain -= leg_after(path, at)
+    return gain
+
+
+cdef void kick(Path* path, double temperature) noexcept nogil:
+    cdef int cuts[4]
     cdef double gain, before = path.value
     path.flip_count = 0
     if path.waiting_count:  # the first descent, or one that was cut short
@@ -133,17 +156,17 @@ cdef void kick(Path* path, double temperature) noexcept nogil:
         return
     if not choose_cuts(path, cuts):
         return
-    gain = length_after(path, cuts)
-    for i in range(3):
-        note(path, cuts[i] + 1, cuts[i + 1])
-    note(path, cuts[0] + 1, cuts[3])
-    make_noted(path)
-    cuts[1], cuts[2] = cuts[0] + cuts[3] - cuts[2], cuts[0] + cuts[3] - cuts[1]
-    gain -= length_after(path, cuts)
+    if path.directed and not draw_below(&path.chance, 4):
+        gain = turn_back(path, cuts[draw_below(&path.chance, 2)], cuts[2 + draw_below(&path.chance, 2)])
+    else:
+        gain = bridge(path, cuts)
     if path.checked:
         path.value = exact_value(path)
         gain = before - path.value
-    if gain > -INFINITY and gain + descend(path) >= temperature * path.mean_leg * log(draw_share(&path.chance)):
+    if (
+        gain > -INFINITY
+        and gain + descend(path) >= temperature * path.mean_leg * log(draw_share(&path.chance))
+    ):
         return
     undo_flips(path, 0)
     path.value = before

@@ -1,7 +1,7 @@
 """One tour whose two ends stay in place, and the reversals that change it.
 
-Its nodes are *cities*, numbered in their first order. A reversal is first only noted: `place_of` and `city_at`
-then answer as if it had been made, so that a chain of them that leads nowhere costs no copying.
+Its nodes are *cities*, numbered in their first order. A reversal is first only noted: `place_of` and
+`city_at` then answer as if it had been made, so that a chain of them that leads nowhere costs no copying.
 """
 
 from tourmarket.kernel.chance cimport Chance
@@ -46,7 +46,10 @@ cdef inline double length(const Path* path, int a, int b) noexcept nogil:
 
 
 cdef inline int mirrored(Flip flip, int at) noexcept nogil:
-    return flip.first + flip.last - at if <unsigned>(at - flip.first) <= <unsigned>(flip.last - flip.first) else at
+    return (
+        flip.first + flip.last - at if <unsigned>(at - flip.first) <= <unsigned>(flip.last - flip.first)
+        else at
+    )
 
 
 cdef inline int place_of(const Path* path, int city) noexcept nogil:

@@ -12,7 +12,7 @@ from tourmarket.kernel.search.strings.offers cimport FEW_TOURS, award, look_arou
 from tourmarket.kernel.search.strings.pairs cimport offer_pair
 from tourmarket.kernel.search.strings.round cimport (
     ANY_PRICE, HARD, MOST_ASKED, MOST_DRAFTS, MOST_SOLD, NEAR_BLOCK, OUTER_BENCH, Asked, Near, Offer, Search,
-    no_offer, weight_of,
+    forfeit_of, no_offer, weight_of,
 )
 from tourmarket.kernel.search.strings.swapping cimport buy_by_swap
 
@@ -39,7 +39,7 @@ cdef void sort_sold(Search* search) noexcept nogil:
     cdef int count = search.sold_count
     cdef const Customer* customer
     shuffle(&search.chance, search.sold, count)
-    if search.loss < 0 and draw_below(&search.chance, 2):
+    if (search.loss < 0 or search.rent) and draw_below(&search.chance, 2):
         order = -1
     elif order < 4:
         return
@@ -47,7 +47,7 @@ cdef void sort_sold(Search* search) noexcept nogil:
         items[i] = search.sold[i]
         customer = search.context.customers + items[i]
         if order < 0:
-            key = -weight_of(search, items[i])
+            key = -weight_of(search, items[i]) - (forfeit_of(search, items[i]) if search.rent else 0)
         elif order < 8:
             key = -bulk_of(search, items[i])
         elif order < 11:
@@ -211,6 +211,8 @@ cdef bint buy_back(Search* search) noexcept nogil:
         )
         if not data.nodes[item].weight:
             best.price = smaller(best.price, data.nodes[item].prize * greed)
+        elif search.rent:
+            best.price = smaller(best.price, forfeit_of(search, item))
         if data.nodes[item].shape != GROUP:
             find_offer(search, item, &best)
         else:
@@ -224,7 +226,7 @@ cdef bint buy_back(Search* search) noexcept nogil:
         else:
             search.unsold[search.unsold_count] = item
             search.unsold_count += 1
-            search.change += data.nodes[item].prize
+            search.change += forfeit_of(search, item)
             search.loss += weight_of(search, item)
         if search.loss > 0 or (search.loss == 0 and not search.change < search.threshold):
             return False

@@ -5,7 +5,7 @@ only if the round is accepted.
 """
 
 from tourmarket.kernel.chance cimport Chance, draw_below
-from tourmarket.kernel.compile.data cimport Data
+from tourmarket.kernel.compile.data cimport Data, Node
 from tourmarket.kernel.plan.state cimport PlanState, open_slot
 from tourmarket.kernel.plan.strip cimport (
     PairScan, Query, Strip, StripContext, copy_strip, has_no_stops, room_in,
@@ -14,6 +14,7 @@ from tourmarket.kernel.plan.strip cimport (
 cdef enum:
     MOST_DRAFTS = 96
     MOST_SOLD = 96
+    RENT_DOUBLES = 1000  # after so many rounds of absence
     NEAR_TOURS = 16
     NEAR_BLOCK = 8  # lists of near tours are padded to whole blocks, whose loop the CPU predicts
     MOST_ASKED = 256  # tours in one call of the vector loop
@@ -60,6 +61,7 @@ ctypedef struct Search:
     double scale  # the cost of a short leg
     double fine  # per unit of overload; HARD forbids it
     double* absences  # while squeezing: per item, how many rounds it has been absent; else NULL
+    double rent  # what leaving a required stop out costs at first; 0 where no cost can buy that
     int tour_limit
     int most_asked  # tours, for a stop that fits in no near one
     int focus, focus_size  # seeds come from so many items, from this one on; see `draw_item`
@@ -98,7 +100,17 @@ cdef inline Offer no_offer(Search* search, double bound, int bench) noexcept nog
 
 
 cdef inline double weight_of(const Search* search, int item) noexcept nogil:
+    if search.rent:
+        return 0
     return search.data.nodes[item].weight * (search.absences[item] if search.absences else 1)
+
+
+cdef inline double forfeit_of(const Search* search, int item) noexcept nogil:
+    """What leaving it out adds to the cost."""
+    cdef const Node* node = search.data.nodes + item
+    if not search.rent:
+        return node.prize
+    return node.prize + search.rent * node.weight * (1 + search.absences[item] / RENT_DOUBLES)
 
 
 cdef inline int draw_item(Search* search) noexcept nogil:

@@ -25,7 +25,7 @@ from tourmarket.kernel.plan.strip cimport Strip, has_no_stops, room_in, swap_str
 from tourmarket.kernel.plan.tour cimport Tour, free_tour, is_empty, set_nodes
 from tourmarket.kernel.population.harvest cimport Barn, Harvest, reap
 from tourmarket.kernel.search.strings.buying cimport buy_back
-from tourmarket.kernel.search.strings.round cimport HARD, MOST_DRAFTS, Search, post
+from tourmarket.kernel.search.strings.round cimport HARD, MOST_DRAFTS, Search, forfeit_of, post
 from tourmarket.kernel.search.strings.selling cimport merge_trips, sell_strings
 from tourmarket.kernel.search.strings.space cimport SearchSpace
 
@@ -33,6 +33,7 @@ cdef enum:
     BATCH = 64  # rounds between looks at the clock
 
 cdef double FINE_STEP = 0.01, SURCHARGE_STEP = 0.03  # relative, for one round per item
+cdef double RENT = 3  # at first, in the mean cost of a stop
 # Under these the load at the start says too little for a fine on it to mend a tour.
 NO_OVERLOAD = {Rule.SHIPMENTS, Rule.PRECEDENCE, Rule.RELOADS}
 
@@ -70,9 +71,9 @@ cdef void check_prediction(const Search* search) noexcept nogil:
         real += search.drafts[i].total.cost - search.strips[search.slots[i]].total.cost
         size += search.drafts[i].total.cost + search.strips[search.slots[i]].total.cost
     for i in range(search.sold_count):
-        real -= search.data.nodes[search.sold[i]].prize * (search.state.tour_of[search.sold[i]] < 0)
+        real -= forfeit_of(search, search.sold[i]) * (search.state.tour_of[search.sold[i]] < 0)
     for i in range(search.unsold_count):
-        real += search.data.nodes[search.unsold[i]].prize
+        real += forfeit_of(search, search.unsold[i])
     if search.fine == HARD:
         check_gain(search.change, real, size)
 
@@ -88,6 +89,8 @@ cdef bint is_sound(Search* search, Books* books) noexcept nogil:
         draft, slot = search.drafts + i, search.slots[i]
         if search.fine == HARD and room_in(draft) < 0:
             return False
+        if search.rent and search.unsold_count and has_no_stops(draft):
+            return False  # a vehicle's price outweighs any rent
         change -= draft.total.cost + search.state.tours[slot].cost - search.strips[slot].total.cost
         if draft.total.reloads:
             merge_trips(search, draft)
@@ -330,21 +333,36 @@ cdef class StringTrading:
         if DEBUG and not self.books.overloaded:
             self.audit()
 
-    def squeeze(self, Budget budget not None, double temperature, absences, double goal, int fewest):
+    cdef double mean_cost(self) noexcept:
+        cdef const PlanState* state = self.search.state
+        cdef double cost = 0
+        cdef int slot, stops = 0
+        for slot in range(state.slot_count):
+            if not is_empty(state.tours + slot):
+                cost += state.tours[slot].cost - state.data.vehicle_price
+                stops += state.tours[slot].path.size - 2
+        return cost / stops if stops and state.item_count else 0
+
+    def squeeze(
+        self, Budget budget not None, double temperature, absences, double goal, int fewest, bint rented
+    ):
         """Fits absent items in until no more than `goal` is missing; then drops a tour, down to `fewest`.
 
-        Rounds are judged by how often the items that they leave out have been absent, which is counted in
-        `absences`, one float per node. Below `fewest` no tour is dropped; above it, none is added.
+        How often each item has been absent is counted in `absences`, one float per node. Rounds are judged
+        by that count, or if `rented` by cost, with a rent for each absent item that grows with it.
+        Below `fewest` no tour is dropped; above it, none is added.
         """
         if absences.dtype != np.float64 or absences.shape != (self.search.data.size,):
             raise ValueError("absences must be one float for each node")
         if not self.search.state.item_count:
             return
         self.search.absences, self.search.fine = <double*>address(absences), HARD
+        self.search.rent = RENT * self.mean_cost() * rented
         self.search.tour_limit = max(fewest, self.search.state.used)
         with nogil:
             squeeze(self.search, &self.books, budget, temperature, goal, fewest)
         self.search.absences, self.search.tour_limit = NULL, INT_MAX
+        self.search.rent = 0
 
     def audit(self):
         """Raises AssertionError unless the running cost is that of the tours, evaluated afresh."""

@@ -1,21 +1,23 @@
 """The first half of a round: neighbouring tours each give up a string of consecutive stops."""
 
 from tourmarket.kernel.chance cimport draw_below, draw_share
-from tourmarket.kernel.compile.data cimport SLACK, Data, Kind, Node, may_serve
+from tourmarket.kernel.compile.data cimport SLACK, Data, Kind, Node, link_count, linked, may_serve
 from tourmarket.kernel.compile.neighbours cimport neighbour_count, neighbours_of
 from tourmarket.kernel.extremes cimport larger, smaller
 from tourmarket.kernel.plan.editing cimport rebuild, reckon, take_out
 from tourmarket.kernel.plan.state cimport ABSENT, PlanState
 from tourmarket.kernel.plan.strip cimport Strip, StripContext, copy_strip, kind_of, room_in, swap_strips
 from tourmarket.kernel.rules.loads cimport holds_amounts, keeps_loads
+from tourmarket.kernel.search.strings.ejecting cimport cheapest_to_eject
 from tourmarket.kernel.search.strings.relinking cimport Seams, relink
 from tourmarket.kernel.search.strings.round cimport (
-    HARD, MOST_SOLD, SPARE_BENCH, Search, draft_from, draw_item, weight_of,
+    HARD, MOST_SOLD, SPARE_BENCH, Search, draft_from, draw_item, forfeit_of, weight_of,
 )
 
 cdef int MOST_STRINGS = 24
 cdef int MOST_CLEARED = 30  # stops of a tour that may be sold all at once
 cdef int MOST_ABSENT = 10  # absent items that join a round
+cdef double EJECTING = 0.4, AT_ABSENT = 0.3  # shares of the rounds, while absent items pay rent
 
 
 cdef inline void put_up(Search* search, int item) noexcept nogil:
@@ -28,7 +30,7 @@ cdef inline void put_up(Search* search, int item) noexcept nogil:
 cdef inline void put_up_absent(Search* search, int item) noexcept nogil:
     if search.sold_in[item] != search.round and search.sold_count < MOST_SOLD:
         put_up(search, item)
-        search.change -= search.data.nodes[item].prize
+        search.change -= forfeit_of(search, item)
         search.loss -= weight_of(search, item)
 
 
@@ -118,8 +120,13 @@ cdef void sell_string(Search* search, Strip* draft, int at, double longest) noex
 cdef int choose_seed(Search* search) noexcept nogil:
     """Absent items get more than their share of rounds; a few that must be served join every squeeze."""
     cdef const PlanState* state = search.state
-    cdef int i
-    if state.absent_count:
+    cdef int i, item
+    if state.absent_count and search.rent:
+        if draw_share(&search.chance) < AT_ABSENT:
+            item = state.absent[draw_below(&search.chance, state.absent_count)]
+            i = draw_below(&search.chance, link_count(search.data.members, item))
+            return linked(search.data.members, item)[i]
+    elif state.absent_count:
         if search.absences:
             for i in range(min(state.absent_count, MOST_ABSENT)):
                 if state.absent_count > MOST_ABSENT:
@@ -129,6 +136,17 @@ cdef int choose_seed(Search* search) noexcept nogil:
         if draw_share(&search.chance) < (0.5 if search.absences else 0.02):
             return state.absent[draw_below(&search.chance, state.absent_count)]
     return draw_item(search)
+
+
+cdef int eject(Search* search) noexcept nogil:
+    """Puts up an absent item and one that can make way for it, which it returns; or -1."""
+    cdef int item = search.state.absent[draw_below(&search.chance, search.state.absent_count)]
+    cdef int leaver = cheapest_to_eject(search, item), slot
+    if leaver >= 0:
+        slot = search.state.tour_of[leaver]
+        put_up_absent(search, item)
+        cut(search, draft_from(search, slot, search.strips + slot), search.state.position[leaver], 1)
+    return leaver
 
 
 cdef int sell_around(Search* search, int seed, int strings, double longest) noexcept nogil:
@@ -272,6 +290,10 @@ cdef bint sell_strings(Search* search) noexcept nogil:
         seed, strings = seams.stop, strings - 2
         for i in range(2):
             sell_string(search, search.drafts + seams.drafts[i], seams.positions[i] + 1, longest)
+    elif search.rent and state.absent_count and draw_share(&search.chance) < EJECTING:
+        seed, strings = eject(search), 0
+        if seed < 0:
+            return False
     else:
         seed = choose_seed(search)
     for _ in range(sell_around(search, seed, strings, longest)):

@@ -40,7 +40,7 @@ def shaken(
         opened = _refilled(instance, opened, chance)
     search = StringTrading(instance, opened, settings, seed)
     most = len(plan.kinds) if instance.vehicle_price else instance.problem.size
-    search.squeeze(budget, catalogue_of(instance).scale, np.ones(instance.problem.size), goal, most)
+    search.squeeze(budget, catalogue_of(instance).scale, np.ones(instance.problem.size), goal, most, False)
     return search.best() if appraise(instance, search.best()).missing <= goal else plan
 
 
@@ -49,7 +49,7 @@ def squeezed(
 ) -> tuple[Tourplan, int]:
     """Fits absent items in until no more than `goal` is missing, if it can. Returns the rounds too."""
     search, size = StringTrading(instance, plan, settings, seed), instance.problem.size
-    search.squeeze(budget, catalogue_of(instance).scale, np.ones(size), goal, size)
+    search.squeeze(budget, catalogue_of(instance).scale, np.ones(size), goal, size, True)
     return search.best(), search.rounds
 
 
@@ -61,7 +61,7 @@ def with_a_tour_less(
     if most < max(fewest_vehicles(instance, plan), 1):
         return None, 0
     search = StringTrading(instance, plan, settings, seed)
-    search.squeeze(budget, catalogue_of(instance).scale, np.ones(instance.problem.size), goal, most)
+    search.squeeze(budget, catalogue_of(instance).scale, np.ones(instance.problem.size), goal, most, True)
     fewer = search.current()
     succeeded = len(fewer.kinds) <= most and appraise(instance, fewer).missing <= goal
     return fewer if succeeded else None, search.rounds

@@ -21,7 +21,8 @@ from tourmarket.master.schemes.auto.stage import Stage
 from tourmarket.master.schemes.scheme import Moment, Scheme
 from tourmarket.model.options import Options
 
-_SKETCH_SHARE = 0.02
+_SKETCH_SHARE, _SKETCH_GROWTH = 0.02, 8  # of the last sketch; from one to the next
+_FIRST_SKETCH = 60  # rounds per stop, at least
 _SKETCH_FROM = 1.0  # seconds that a worker has left; nobody asks for a plan in the middle of less
 _ASIDES_FROM = 4.0  # likewise
 _FEWEST_SHARING = 3  # workers on one founder; with two, twice as many founders do better
@@ -54,7 +55,7 @@ class Course:
             yield from self._one_run(Kicking, share)
             return
         if stops <= _LARGEST_POPULATION and self._seconds_left() > _SKETCH_FROM and not self.resumed_at:
-            yield from self._sketch()
+            yield from self._sketches()
         sizes = Sizes.of(instance, self.lead.plan, self._rounds_left() / (1 - self.resumed_at))
         if sizes.rounds < _ROUNDS_FOR_RETRIES * stops and (stops > _LARGEST_POPULATION or sizes.members < 3):
             yield from self._one_run(Retrying, 0)
@@ -63,12 +64,16 @@ class Course:
         else:
             yield from self._population(sizes)
 
-    def _sketch(self) -> Iterator[Stage]:
-        """A cooled plan for whoever asks early. It also shows how fast the workers are."""
-        sketch, before = self._run(Annealing, _SKETCH_SHARE, self._unshaken(rounds=3)), self.moment
-        yield self._until([sketch], _SKETCH_SHARE)
-        if self._options.iterations is None and sketch.iterations and self.moment.now > before.now:
-            self._speed = sketch.iterations / (self.moment.now - before.now) / before.workers
+    def _sketches(self) -> Iterator[Stage]:
+        """Ever longer runs give a cooled plan to whoever asks early, and show how fast the workers are."""
+        shares = [_SKETCH_SHARE]
+        while shares[0] * self._rounds_left() > _SKETCH_GROWTH * _FIRST_SKETCH * self.lead.plan.stop_count:
+            shares.insert(0, shares[0] / _SKETCH_GROWTH)
+        for share in shares:
+            sketch, before = self._run(Annealing, share, self._unshaken(rounds=3)), self.moment
+            yield self._until([sketch], share)
+            if self._options.iterations is None and sketch.iterations and self.moment.now > before.now:
+                self._speed = sketch.iterations / (self.moment.now - before.now) / before.workers
 
     def _one_run(self, ending: type[Kicking | Retrying], ending_share: float) -> Iterator[Stage]:
         if (share := self._share_until(1 - ending_share)) > 0:
@@ -87,11 +92,15 @@ class Course:
         if not self.resumed_at and (shared or sizes.members == workers == 1):
             sizes = replace(sizes, fewest=workers // each)
             parameters = self._parameters if sizes.members > 1 else self._unshaken()
-            runs = [self._run(Annealing, sizes.founding / sizes.members, parameters) for _ in range(sizes.members)]
+            runs = [
+                self._run(Annealing, sizes.founding / sizes.members, parameters) for _ in range(sizes.members)
+            ]
             yield self._until(runs, sizes.founding)
             past = past._replace(founders=[run.last_plan() for run in runs], share=sizes.founding)
         options, best = self._share_of_options(1), self.lead.plan
-        yield self._until([Population(self._instance, options, self._parameters, best, sizes, past, self.moment)], 1)
+        yield self._until(
+            [Population(self._instance, options, self._parameters, best, sizes, past, self.moment)], 1
+        )
 
     def _unshaken(self, rounds: int | None = None) -> Parameters:
         return replace(self._parameters, shake=0.0, rounds=rounds or self._parameters.rounds)

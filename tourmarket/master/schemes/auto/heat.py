@@ -12,7 +12,7 @@ from tourmarket.master.schemes.scheme import Payload
 from tourmarket.model.options import within
 
 _SHORT_TOUR = 9  # stops; passing overload only pays in tours that are hard to pack
-_HEATED_TOUR = 12, 100  # between these, the heat grows with the tours
+_SHORTEST_HEATED, _LONGEST_HEATED = 12, 100  # between these, the heat grows with the tours
 _LONG_TOUR = 60  # beyond this, strings grow with the tours
 
 
@@ -31,7 +31,9 @@ class Heat:
     def __init__(self, instance: Instance, parameters: Parameters, plan: Tourplan) -> None:
         tour_stops = stops_per_tour(plan)
         # Longer tours, and windows, take more heat to rearrange.
-        factor = math.sqrt(min(max(tour_stops, _HEATED_TOUR[0]), _HEATED_TOUR[1]) / 10) * (3 if has_tight_windows(instance) else 1)
+        factor = math.sqrt(min(max(tour_stops, _SHORTEST_HEATED), _LONGEST_HEATED) / 10) * (
+            3 if has_tight_windows(instance) else 1
+        )
         self._hot, self._cold = max(parameters.hot * factor, parameters.cold), parameters.cold
         sticky = instance.vehicle_price or not plan.spare.any() or len(instance.kinds) > 1
         self.shake = parameters.shake if sticky else 0

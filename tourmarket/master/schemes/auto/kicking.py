@@ -10,9 +10,8 @@ from tourmarket.master.schemes.auto.parameters import Parameters
 from tourmarket.master.schemes.regions import Regions, Turn
 from tourmarket.master.schemes.scheme import Moment, Payload
 from tourmarket.model.options import Options
-from tourmarket.tune import T
 
-_SHARE, _SHARE_IF_ALONE, _SHARE_IF_CHECKED = 0.25, 0.97, T("KC", 0.25)  # of the search
+_SHARE, _SHARE_IF_ALONE, _SHARE_IF_CHECKED = 0.25, 0.97, 0.25  # of the search
 _KICKS_FOR_FULL_HEAT = 30  # per stop; with fewer, the harm that heat does is not mended in time
 
 

@@ -31,7 +31,7 @@ from tourmarket.model.options import Options
 _BREEDING_SECONDS, _FOUNDING_SECONDS, _SECONDS_PER_WORKER = 0.025, 0.15, 0.001
 _REPACK_ROUNDS = 130_000  # about
 _POOLED = 4000  # the most tours of one search
-_FRUGAL = 0.3  # of the founders
+_FRUGAL, _SHAKEN = 0.3, 0.5  # of the founders, and of the others where vehicles are few
 _ELITE_CHANCE = {Way.TRADE: 0.1, Way.RETRY: 0.7, Way.REPACK: 0.7}
 
 
@@ -129,7 +129,7 @@ class Population(Lanes):
         payload = self._heat.between(first, member.cooled) | {"iterations": math.ceil(rounds * step)}
         if member.frugal:
             payload |= {"drop": int(rounds / 4) * (first == self._past.cooled), "hold": True}
-        elif first == 0:
+        elif first == 0 and self._chance.random() < _SHAKEN:
             payload["shake"] = self._heat.shake
         return self._work("strings", member, payload)
 

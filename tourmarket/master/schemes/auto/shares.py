@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from enum import Enum
 
-
 _LEAST_SHARE = 0.2  # of trades, and of retries
 _REPACKING = 1.5  # times the rounds of the other two
 _MEMORY = 0.97  # what is left of a way's record after each of its tasks

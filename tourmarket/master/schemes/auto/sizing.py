@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from tourmarket.kernel.compile.customers import has_tight_windows
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.plan.tourplan import Tourplan
@@ -14,13 +16,15 @@ _FOUNDING, _FOUNDING_IF_VARIED, _FOUNDING_IF_ALONE = 0.4, 0.25, 0.65
 _FEWEST_ROUNDS, _FEWEST_ROUNDS_PER_STOP = 800, 35  # of a founder
 _NARROWED_AT = 0.9  # of the time after the founding, one plan is left
 _LAST_FOUNDER_AT = 0.8
-_VARIED_TOUR, _PACKED_TOUR = 13, 7  # stops
+_VARIED_TOUR = 13  # stops
+_PACKED_TOUR, _PACKED_TOUR_OF_FEW = 7, 16  # items; the second where vehicles count
+_FEWEST_PACKED = 8  # tours
 
 
 @dataclass(frozen=True)
 class Sizes:
     stops: int
-    #: With windows and long tours, runs differ widely and longer ones gain little. Elsewhere it is the reverse.
+    #: With windows and long tours, runs differ widely and longer ones gain little.
     varied: bool
     #: Many short tours, whose loads must be packed.
     packed: bool
@@ -31,7 +35,10 @@ class Sizes:
     def of(cls, instance: Instance, plan: Tourplan, rounds: float) -> "Sizes":
         tour_stops = stops_per_tour(plan)
         varied = has_tight_windows(instance) and tour_stops > _VARIED_TOUR
-        return cls(max(plan.stop_count, 1), varied, tour_stops <= _PACKED_TOUR and len(plan.sizes) >= 10, rounds)
+        tour_items = len(np.unique(instance.tables.items.item[plan.nodes])) / max(len(plan.sizes), 1)
+        most = _PACKED_TOUR_OF_FEW if instance.vehicle_price else _PACKED_TOUR
+        packed = tour_items <= most and len(plan.sizes) >= _FEWEST_PACKED
+        return cls(max(plan.stop_count, 1), varied, packed, rounds)
 
     @property
     def members(self) -> int:

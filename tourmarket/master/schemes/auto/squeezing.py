@@ -19,6 +19,7 @@ _FEWEST_ROUNDS = 500  # in a counted task, as far as patience allows; a shorter 
 _MOST_FOR_STOPS, _PATIENCE_FOR_STOPS = 0.4, 0.15
 _MOST_FOR_VEHICLES, _PATIENCE_FOR_VEHICLES, _PATIENCE_IF_CLOSE = 0.7, 0.12, 0.5
 _DEAR_VEHICLES = 1 / 3  # where fixed costs are this share of all, annealing alone keeps too many vehicles
+_UNRENTED_EVERY = 4  # tasks; judged by count alone, a round takes any place in any tour or spare vehicle
 _CLOSE = 3  # absent items
 
 
@@ -30,6 +31,7 @@ class _Attempt:
     absences: Floats
     chance: np.random.Generator
     out: bool = False
+    tasks: int = 0
     found: Scored | None = None
 
 
@@ -73,6 +75,7 @@ class Squeezing(Scheme):
             "absences": attempt.absences,
             "goal": self._goal,
             "fewest": self._fewest(),
+            "rented": self._lead.score.missing <= self._goal or attempt.tasks % _UNRENTED_EVERY > 0,
             "seconds": seconds,
             "iterations": None if count is None else math.ceil(count * self._step / len(self._attempts)),
             "seed": int(attempt.chance.integers(2**63)),
@@ -87,7 +90,9 @@ class Squeezing(Scheme):
         absences, iterations = np.array(answer["absences"], np.float64), counted(answer["iterations"])
         if absences.shape != work.note.absences.shape or not ((absences >= 1) & (absences < 1e15)).all():
             raise ValueError("the absences must be one count for each node")
-        vars(work.note).update(state=state, found=found, absences=absences, out=False)
+        vars(work.note).update(
+            state=state, found=found, absences=absences, out=False, tasks=work.note.tasks + 1
+        )
         self.iterations += iterations
         if self._options.iterations is None or not (
             self._waiting or any(attempt.out for attempt in self._attempts)
