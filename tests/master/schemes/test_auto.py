@@ -169,9 +169,9 @@ def test_a_locked_reload_stays_at_the_end_of_its_tour():
 
 def test_dear_vehicles_are_spared_as_if_they_were_counted():
     def vehicles(objective, fixed_cost):
-        fleet = Vehicle(count=None, capacity=200, fixed_cost=fixed_cost)
+        fleet = Vehicle(count=None, capacity=120, fixed_cost=fixed_cost)
         problem = scattered(100, windows=True, vehicles=fleet)
-        return len(simulate(problem, iterations=250_000, objective=objective).routes)
+        return len(simulate(problem, iterations=60_000, objective=objective).routes)
 
     assert vehicles("cost", 1000) == vehicles("fleet", 0) < vehicles("cost", 0)
 

@@ -31,7 +31,7 @@ from tourmarket.model.options import Options
 _BREEDING_SECONDS, _FOUNDING_SECONDS, _SECONDS_PER_WORKER = 0.025, 0.15, 0.001
 _REPACK_ROUNDS = 130_000  # about
 _POOLED = 4000  # the most tours of one search
-_FRUGAL, _SHAKEN = 0.3, 0.5  # of the founders, and of the others where vehicles are few
+_FRUGAL, _SHAKEN = 0.3, 0.5  # of the founders, and of the others; with a mixed fleet all are shaken
 _ELITE_CHANCE = {Way.TRADE: 0.1, Way.RETRY: 0.7, Way.REPACK: 0.7}
 
 
@@ -68,7 +68,7 @@ class Population(Lanes):
         for plan in past.founders:
             self._members.admit(Member(priced(instance, plan)))
         self._warm: deque[Member] = deque()  # founders that wait for their next task
-        self._founding = 0
+        self._founding, self._is_mixed = 0, len(instance.kinds) > 1
         self._pool, self._shares = Pool(), Shares()
         self._repacks = sizes.packed and parameters.covering and sizes.rounds > 3 * _REPACK_ROUNDS
         self._publish()
@@ -83,7 +83,7 @@ class Population(Lanes):
         lacking = sizes.members_at(outlook.progress) - len(self._members.ranked) - self._founding
         if lacking > 0 and sizes.may_found(outlook.progress, outlook.workers):
             self._founding += 1
-            frugal = bool(self._members.ranked) and self._chance.random() < _FRUGAL
+            frugal = bool(self._members.ranked) and not self._is_mixed and self._chance.random() < _FRUGAL
             return self._cool(Member(self._members.elite.state, self._past.cooled, frugal), outlook)
         return self._breed(outlook)
 
@@ -129,7 +129,7 @@ class Population(Lanes):
         payload = self._heat.between(first, member.cooled) | {"iterations": math.ceil(rounds * step)}
         if member.frugal:
             payload |= {"drop": int(rounds / 4) * (first == self._past.cooled), "hold": True}
-        elif first == 0 and self._chance.random() < _SHAKEN:
+        elif first == 0 and (self._is_mixed or self._chance.random() < _SHAKEN):
             payload["shake"] = self._heat.shake
         return self._work("strings", member, payload)
 

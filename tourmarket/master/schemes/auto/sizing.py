@@ -13,9 +13,10 @@ from tourmarket.master.schemes.auto.heat import stops_per_tour
 _MOST_MEMBERS = 64
 _MEMBERS, _MEMBERS_IF_VARIED = 40, 80  # times the root of the rounds a stop, over the stops
 _FOUNDING, _FOUNDING_IF_VARIED, _FOUNDING_IF_ALONE = 0.4, 0.25, 0.65
+_TINY, _FOUNDING_IF_TINY = 80, 0.8  # stops; such a plan has no parts to improve on their own
 _FEWEST_ROUNDS, _FEWEST_ROUNDS_PER_STOP = 800, 35  # of a founder
 _NARROWED_AT = 0.9  # of the time after the founding, one plan is left
-_LAST_FOUNDER_AT = 0.8
+_LAST_FOUNDER_AT = 0.8  # or at the end of the founding, if that is later
 _VARIED_TOUR = 13  # stops
 _PACKED_TOUR, _PACKED_TOUR_OF_FEW = 7, 16  # items; the second where vehicles count
 _FEWEST_PACKED = 8  # tours
@@ -48,6 +49,8 @@ class Sizes:
 
     @property
     def _founding(self) -> float:
+        if self.stops <= _TINY:
+            return _FOUNDING_IF_TINY
         return _FOUNDING_IF_VARIED if self.varied else _FOUNDING
 
     @property
@@ -65,4 +68,6 @@ class Sizes:
         return max(1, math.ceil(self.members * left))
 
     def may_found(self, progress: float, workers: int) -> bool:
-        return progress + self.founder_rounds * workers / self.rounds < _LAST_FOUNDER_AT
+        return progress + self.founder_rounds * workers / self.rounds < max(
+            _LAST_FOUNDER_AT, self.founding + 0.05
+        )
