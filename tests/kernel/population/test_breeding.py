@@ -44,7 +44,7 @@ def test_every_way_keeps_any_mix_of_rules(seed):
     for _ in range(3):
         check_no_loss(instance, own, breeder.trade(own, donor.plan))
         check_no_loss(instance, donor, breeder.trade(donor, own.plan))
-    check_no_loss(instance, own, breeder.repack(own, Tourplan.pooled([donor.plan, *breeder.pools])))
+    check_no_loss(instance, own, breeder.repack(own, Tourplan.pooled([donor.plan, *breeder.pools]), 400))
 
 
 @pytest.mark.parametrize("rule", RULES)

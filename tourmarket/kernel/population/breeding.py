@@ -28,7 +28,7 @@ _SEAM_WIDTH = 3  # neighbours
 _HOLD_CHANCE = 0.4  # that the stops which a child lacks may not open a tour
 _SQUEEZE_ROUNDS, _MOST_SQUEEZED = 100, 10  # for each of those that then finds no place
 _DROP_CHANCE, _DROP_ROUNDS = 0.3, 10  # per stop
-_REPACKED_STOPS, _MOST_FOR_PARTITION = 400, 400_000
+_MOST_FOR_PARTITION = 500_000  # rounds
 
 
 class _Run(NamedTuple):
@@ -37,7 +37,7 @@ class _Run(NamedTuple):
 
 
 _GLANCE, _MENDING = _Run(3, 0), _Run(8, 0.08)  # at the seams of a child
-_RETRY, _RETRY_WITH_FEWER, _REPACKING = _Run(50, 0.45), _Run(50, 1), _Run(120, 0.7)
+_RETRY, _RETRY_WITH_FEWER, _REPACKING = _Run(50, 0.45), _Run(50, 1), _Run(120, 0.5)
 
 
 @dataclass
@@ -93,9 +93,9 @@ class Breeder:
             found = found._replace(spare=ints(found.spare + fewer.spare))
         return self._with(own, given, found, rest)
 
-    def repack(self, own: Priced, pool: Tourplan) -> Priced:
+    def repack(self, own: Priced, pool: Tourplan, stops: float) -> Priced:
         """Partitions the pooled tours of a large district, and anneals the outcome."""
-        given, rest = self._district(own, _REPACKED_STOPS)
+        given, rest = self._district(own, stops)
         partition = partitioned(self.instance, [pool], given, self._part(_MOST_FOR_PARTITION))
         self.rounds += partition.rounds
         self.pools.append(partition.promising)

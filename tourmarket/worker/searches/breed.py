@@ -19,7 +19,7 @@ def run(context: Context, payload: Payload) -> Payload:
     breeder = Breeder(instance, payload["settings"], *heats, fine_of(instance, payload), budget, chance)
     breeder.pooled, own = payload.get("pooled", 0), priced(instance, plan)
     if "pool" in payload:
-        own = breeder.repack(own, Tourplan.from_wire(payload["pool"]))
+        own = breeder.repack(own, Tourplan.from_wire(payload["pool"]), payload["stops"])
     elif "donors" in payload:
         donors = cycle(map(Tourplan.from_wire, payload["donors"]))
         while not breeder.is_over():

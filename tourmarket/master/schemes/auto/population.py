@@ -29,7 +29,8 @@ from tourmarket.model.options import Options
 
 # Seconds of a task. The more workers, the longer, so that the master keeps up.
 _BREEDING_SECONDS, _FOUNDING_SECONDS, _SECONDS_PER_WORKER = 0.025, 0.15, 0.001
-_REPACK_ROUNDS = 130_000  # about
+_REPACKED_STOPS = 300, 1000  # in a district; as many as leave a worker time for two
+_REPACK_ROUNDS = 330  # for each of them, about
 _POOLED = 4000  # the most tours of one search
 _FRUGAL, _SHAKEN = 0.3, 0.5  # of the founders, and of the others; with a mixed fleet all are shaken
 _ELITE_CHANCE = {Way.TRADE: 0.1, Way.RETRY: 0.7, Way.REPACK: 0.7}
@@ -70,7 +71,9 @@ class Population(Lanes):
         self._warm: deque[Member] = deque()  # founders that wait for their next task
         self._founding, self._is_mixed = 0, len(instance.kinds) > 1
         self._pool, self._shares = Pool(), Shares()
-        self._repacks = sizes.packed and parameters.covering and sizes.rounds > 3 * _REPACK_ROUNDS
+        self._repacks = (
+            sizes.packed and parameters.covering and sizes.rounds > 4 * _REPACK_ROUNDS * _REPACKED_STOPS[0]
+        )
         self._publish()
 
     def make(self, outlook: Outlook) -> Work:
@@ -137,7 +140,7 @@ class Population(Lanes):
         chance, ranked = self._chance, self._members.ranked
         ways = [Way.TRADE] * (len(ranked) > 1) + [Way.RETRY]
         rounds_left = (1 - outlook.progress) * self._sizes.rounds / outlook.workers
-        if self._repacks and ranked and rounds_left > _REPACK_ROUNDS:
+        if self._repacks and ranked and rounds_left > _REPACK_ROUNDS * _REPACKED_STOPS[0]:
             ways.append(Way.REPACK)
         way, own = self._shares.choose(ways), self._members.elite
         leaders = ranked[: self._sizes.members_at(outlook.progress)]
@@ -149,7 +152,8 @@ class Population(Lanes):
             payload["donors"] = self._members.donors_for(own, chance)
         elif way == Way.REPACK:
             payload["pool"] = self._pool.with_tours_of([member.state.plan for member in ranked])
-            payload["iterations"] = _REPACK_ROUNDS
+            payload["stops"] = float(np.clip(rounds_left / _REPACK_ROUNDS / 2, *_REPACKED_STOPS))
+            payload["iterations"] = int(_REPACK_ROUNDS * min(payload["stops"], self._sizes.stops))
         self._shares.spend(way, payload["iterations"], ways)
         return self._work("breed", own, payload, way, *ways)
 
