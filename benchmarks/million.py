@@ -24,9 +24,9 @@ def row(way: str, plan: tourmarket.Plan, seconds: float) -> list[str]:
 @click.command(help=__doc__)
 @click.option("--stops", default=1_000_000, show_default=True)
 @click.option(
-    "--time-limit", default=55.0, show_default=True, help="Of solve, which includes all but reading."
+    "--time-limit", default=52.0, show_default=True, help="Of solve, which includes all but reading."
 )
-@click.option("--job-limit", default=35.0, show_default=True, help="Of the submitted job's search.")
+@click.option("--job-limit", default=30.0, show_default=True, help="Of the submitted job's search.")
 def main(stops: int, time_limit: float, job_limit: float) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "clustered.vrp")

@@ -121,7 +121,8 @@ def search(
 
 def _evaluation_seconds(problem: Problem) -> float:
     """Roughly what the evaluator will need of the time limit."""
-    return problem.size * (25e-6 if np.isfinite(problem.windows[..., 1]).any() else 7e-6)
+    per_stop = 25e-6 if np.isfinite(problem.windows[..., 1]).any() else 7e-6
+    return problem.size * (per_stop + 1e-11 * problem.size)  # collecting garbage takes ever longer
 
 
 def _lay_out(problem: Problem, path: str) -> Bytes:

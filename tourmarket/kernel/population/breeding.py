@@ -37,7 +37,7 @@ class _Run(NamedTuple):
 
 
 _GLANCE, _MENDING = _Run(3, 0), _Run(8, 0.08)  # at the seams of a child
-_RETRY, _RETRY_WITH_FEWER, _REPACKING = _Run(50, 0.45), _Run(50, 1), _Run(120, 0.5)
+_RETRY, _RETRY_WITH_FEWER, _REPACKING = _Run(50, 0.45), _Run(50, 1), _Run(120, 0.7)
 
 
 @dataclass

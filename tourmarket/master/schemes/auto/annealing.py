@@ -14,6 +14,7 @@ from tourmarket.model.options import Options
 _FEWEST_TOURS, _FEWEST_STOPS = 6, 60  # in a region
 _SECONDS_PER_STOP = 4e-5  # a shorter task is mostly spent on loading and checking its region
 _FEWEST_ROUNDS = 4000  # likewise, where they are counted
+_FEWEST_CUTS = 4  # of a run that cools from one round to the next
 _ASIDE_EVERY = 12  # rounds
 _ASIDE_UNTIL = 0.85  # of the schedule; from there on the plan is cool as it is
 
@@ -36,6 +37,7 @@ class Annealing(Regions):
         super().__init__(instance, options, parameters, start.plan)
         self.begin_with(start, moment)
         self._heat = Heat(instance, parameters, start.plan)
+        self._is_brief = False
         self._fines: list[float] = []
 
     def region_count(self, plan: Tourplan, workers: int) -> int:
@@ -44,6 +46,7 @@ class Annealing(Regions):
 
     def round_seconds(self, span: float, workers: int) -> float:
         loading = self.instance.problem.size * _SECONDS_PER_STOP / workers
+        self._is_brief = span < _FEWEST_CUTS * loading
         return max(min(max(span / self.parameters.rounds, 0.03), span / 3, 0.5), loading)
 
     def round_iterations(self, count: int) -> int:
@@ -51,6 +54,8 @@ class Annealing(Regions):
 
     def settings(self, region: Tourplan, turn: Turn) -> Payload:
         first, last = (self.cooled + (1 - self.cooled) * at for at in (turn.progress, turn.final_progress))
+        if self._is_brief:  # a region may not get another turn, so it is cooled in this one
+            return self._heat.between(first, 1)
         if self.asides and turn.round % _ASIDE_EVERY == 0 and first < _ASIDE_UNTIL:
             return self._heat.between(first, 1) | {"aside": True}
         return self._heat.between(first, last) | {"shake": self._heat.shake * (turn.round == 1)}

@@ -11,7 +11,6 @@ from tourmarket.master.schemes.auto.parameters import Parameters
 from tourmarket.master.schemes.scheme import Payload
 from tourmarket.model.options import within
 
-PACKED_TOUR = 7  # items; such tours are shaped by their loads more than by their roads
 _SHORT_TOUR = 9  # stops; passing overload only pays in tours that are hard to pack
 _SHORTEST_HEATED, _LONGEST_HEATED = 12, 100  # between these, the heat grows with the tours
 _LONG_TOUR = 60  # beyond this, strings grow with the tours
@@ -31,9 +30,10 @@ def fine_in(answer: Payload) -> float | None:
 class Heat:
     def __init__(self, instance: Instance, parameters: Parameters, plan: Tourplan) -> None:
         tour_stops = stops_per_tour(plan)
-        # Longer tours, windows, and loads of a few stops take more heat to rearrange.
-        factor = math.sqrt(min(max(tour_stops, _SHORTEST_HEATED), _LONGEST_HEATED) / 10)
-        factor *= 3 if has_tight_windows(instance) else 2 if tour_stops <= PACKED_TOUR else 1
+        # Longer tours, and windows, take more heat to rearrange.
+        factor = math.sqrt(min(max(tour_stops, _SHORTEST_HEATED), _LONGEST_HEATED) / 10) * (
+            3 if has_tight_windows(instance) else 1
+        )
         self._hot, self._cold = max(parameters.hot * factor, parameters.cold), parameters.cold
         sticky = instance.vehicle_price or not plan.spare.any() or len(instance.kinds) > 1
         self.shake = parameters.shake if sticky else 0

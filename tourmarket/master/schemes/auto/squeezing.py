@@ -9,7 +9,6 @@ import numpy as np
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.plan.bounds import fewest_vehicles, hopeless_weight
 from tourmarket.master.schemes.answers import Scored, checked, counted
-from tourmarket.master.schemes.auto.pace import rounds_per_second
 from tourmarket.master.schemes.auto.parameters import Parameters
 from tourmarket.master.schemes.scheme import Moment, Payload, Scheme, Work
 from tourmarket.model.arrays import Floats
@@ -18,9 +17,7 @@ from tourmarket.model.options import Options
 _STEP = 0.01  # of the search, for one task
 _FEWEST_ROUNDS = 500  # in a counted task, as far as patience allows; a shorter one is mostly messages
 _MOST_FOR_STOPS, _PATIENCE_FOR_STOPS = 0.4, 0.15
-_MOST_FOR_VEHICLES, _PATIENCE_FOR_VEHICLES = 0.7, 0.12
-_PATIENCE_IF_CLOSE = 0.25, 0.5  # least and most
-_SECONDS_FOR_100_ITEMS = 2.5  # of a worker, for that patience; it grows with the square of their number
+_MOST_FOR_VEHICLES, _PATIENCE_FOR_VEHICLES, _PATIENCE_IF_CLOSE = 0.7, 0.12, 0.5
 _DEAR_VEHICLES = 1 / 3  # where fixed costs are this share of all, annealing alone keeps too many vehicles
 _UNRENTED_EVERY = 4  # tasks; judged by count alone, a round takes any place in any tour or spare vehicle
 _CLOSE = 3  # absent items
@@ -51,11 +48,6 @@ class Squeezing(Scheme):
         self._waiting: list[_Attempt] = []  # with counted iterations: those that this round has yet to send
         self._rounds = 0
         self._step = min(max(_STEP, _FEWEST_ROUNDS / (options.iterations or math.inf)), _PATIENCE_FOR_STOPS)
-        seconds = (moment.limit - moment.now) * moment.workers
-        if options.iterations is not None:
-            seconds = options.iterations / rounds_per_second(instance)
-        wanted = _SECONDS_FOR_100_ITEMS * (np.count_nonzero(instance.tables.items.shape) / 100) ** 2
-        self._long_patience = float(np.clip(wanted / max(seconds, 1e-9), *_PATIENCE_IF_CLOSE))
         self._last_gain = 0.0
         self._closest = math.inf  # the fewest absent items with one tour less than the lead
         self.offer(start.plan, start.score)
@@ -141,6 +133,6 @@ class Squeezing(Scheme):
         if progress >= min(_MOST_FOR_STOPS, self._last_gain + _PATIENCE_FOR_STOPS):
             self._goal = max(self._goal, self._lead.score.missing)
         if self._lead.score.missing <= self._goal:
-            patience = self._long_patience if self._closest <= _CLOSE else _PATIENCE_FOR_VEHICLES
+            patience = _PATIENCE_IF_CLOSE if self._closest <= _CLOSE else _PATIENCE_FOR_VEHICLES
             given_up = progress >= min(_MOST_FOR_VEHICLES, self._last_gain + patience)
             self.done = self._lead.score.vehicles <= self._fewest() or given_up
