@@ -24,9 +24,9 @@ def row(way: str, plan: tourmarket.Plan, seconds: float) -> list[str]:
 @click.command(help=__doc__)
 @click.option("--stops", default=1_000_000, show_default=True)
 @click.option(
-    "--time-limit", default=52.0, show_default=True, help="Of solve, which includes all but reading."
+    "--time-limit", default=54.0, show_default=True, help="Of solve, which includes all but reading."
 )
-@click.option("--job-limit", default=30.0, show_default=True, help="Of the submitted job's search.")
+@click.option("--job-limit", default=28.0, show_default=True, help="Of the submitted job's search.")
 def main(stops: int, time_limit: float, job_limit: float) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "clustered.vrp")
@@ -52,9 +52,7 @@ def main(stops: int, time_limit: float, job_limit: float) -> None:
     headings = ["", "Seconds in all", "First plan at", "Last gain at", "Gains", "Below the first plan"]
     print(markdown_table(headings, rows))
     others = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-    print(
-        f"\nPeak MB: {own / MAXRSS_PER_MEGABYTE:.0f} in solve, {others / MAXRSS_PER_MEGABYTE:.0f} in any other process"
-    )
+    print(f"\nPeak of any process: {max(own, others) / MAXRSS_PER_MEGABYTE:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""One tour over the road matrix of a Sartori-Buriol file, against LKH: python -m benchmarks.road_tour FILE..."""
+"""One tour over the roads of a Sartori-Buriol file, against LKH: python -m benchmarks.road_tour FILE..."""
 
 import time
 from itertools import pairwise

@@ -14,6 +14,9 @@ from tourmarket.model.options import Options
 _FEWEST_TOURS, _FEWEST_STOPS = 6, 60  # in a region
 _SECONDS_PER_STOP = 4e-5  # a shorter task is mostly spent on loading and checking its region
 _FEWEST_ROUNDS = 4000  # likewise, where they are counted
+_LONGEST_ROUND = 0.5  # seconds, unless loading takes longer
+_MOST_REGIONS = 160  # unless there are more workers; each task sets up arrays for the whole instance
+_BRIEF_FROM = 0.7  # of the schedule
 _FEWEST_CUTS = 4  # of a run that cools from one round to the next
 _ASIDE_EVERY = 12  # rounds
 _ASIDE_UNTIL = 0.85  # of the schedule; from there on the plan is cool as it is
@@ -41,13 +44,14 @@ class Annealing(Regions):
         self._fines: list[float] = []
 
     def region_count(self, plan: Tourplan, workers: int) -> int:
-        wanted = workers * math.ceil(plan.stop_count / self.parameters.region_stops / workers)
+        count = min(plan.stop_count / self.parameters.region_stops, _MOST_REGIONS)
+        wanted = workers * math.ceil(count / workers)
         return max(1, min(most_regions(plan), wanted))
 
     def round_seconds(self, span: float, workers: int) -> float:
         loading = self.instance.problem.size * _SECONDS_PER_STOP / workers
-        self._is_brief = span < _FEWEST_CUTS * loading
-        return max(min(max(span / self.parameters.rounds, 0.03), span / 3, 0.5), loading)
+        self._is_brief = span < _FEWEST_CUTS * loading and loading > _LONGEST_ROUND
+        return max(min(max(span / self.parameters.rounds, 0.03), span / 3, _LONGEST_ROUND), loading)
 
     def round_iterations(self, count: int) -> int:
         return max(-(-count // self.parameters.rounds), min(count, _FEWEST_ROUNDS))
@@ -55,7 +59,7 @@ class Annealing(Regions):
     def settings(self, region: Tourplan, turn: Turn) -> Payload:
         first, last = (self.cooled + (1 - self.cooled) * at for at in (turn.progress, turn.final_progress))
         if self._is_brief:  # a region may not get another turn, so it is cooled in this one
-            return self._heat.between(first, 1)
+            return self._heat.between(max(first, _BRIEF_FROM), 1)
         if self.asides and turn.round % _ASIDE_EVERY == 0 and first < _ASIDE_UNTIL:
             return self._heat.between(first, 1) | {"aside": True}
         return self._heat.between(first, last) | {"shake": self._heat.shake * (turn.round == 1)}
