@@ -56,7 +56,7 @@ class Check(IntEnum):
 class Order(IntEnum):
     """What a rule makes of the order of a tour's stops."""
 
-    FREE = 0  # nothing, so that kicks may reorder a tour by length alone
+    FREE = 0  # nothing, so that kicks may reorder a tour by its legs alone
     COUNTS = 1  # it may break the rule, but a reversed path stands a fair chance
     ONE_WAY = 2  # a reversed path is not worth trying
 
