@@ -44,7 +44,7 @@ class _Dive:
             self.highs.setOptionValue(name, value)
         limits, own = table.limits(), np.arange(self.rows)
         low = np.append(np.ones(self.rows), np.full(len(limits), -np.inf))
-        high = np.append(np.ones(self.rows), limits)
+        high = np.append(np.ones(self.rows), limits).astype(np.float64)
         self.highs.addRows(len(low), low, high, 0, np.zeros(len(low), np.int32), ints([]), np.zeros(0))
         sizes = np.diff(table.starts)[columns]
         starts = np.cumsum(sizes) - sizes
