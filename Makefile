@@ -38,7 +38,7 @@ $(VENV)/created:
 	touch $@
 
 $(VENV)/built: $(VENV)/created pyproject.toml setup.py $(KERNEL)
-	$(BIN)/pip install --quiet --no-build-isolation --editable ".[http]"
+	$(BIN)/pip install --quiet --no-build-isolation --editable ".[http,map]"
 	$(BIN)/python -m compileall -q tourmarket
 	touch $@
 

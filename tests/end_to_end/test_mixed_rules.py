@@ -8,7 +8,7 @@ from tourmarket.model.options import OBJECTIVES
 
 
 def solved(seed, stops, **options):
-    objective = OBJECTIVES[seed % len(OBJECTIVES)]
+    objective = OBJECTIVES[seed % 5]
     return tourmarket.solve(random_problem(seed, stops), objective=objective, seed=seed, **options)
 
 

@@ -59,7 +59,7 @@ class Case:
         elif seed % 7 == 0:
             problem = _three_dimensions(problem)
         self.seed, self.random, self.problem = seed, random.Random(seed), problem
-        self.objective = OBJECTIVES[seed % len(OBJECTIVES)]
+        self.objective = OBJECTIVES[seed % 5]
         self.instance = compile_problem(problem, self.objective)
         self.items = self.instance.tables.items
         self.walked = not are_summed(self.instance.rules)

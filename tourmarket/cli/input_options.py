@@ -7,6 +7,11 @@ import click
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
+
+def _or_none(_context: click.Context, _parameter: click.Parameter, given: Any) -> Any:
+    return given or None
+
+
 _OPTIONS: dict[str, dict[str, Any]] = {
     "rounding": {
         "type": click.Choice(["none", "round", "dimacs"]),
@@ -27,8 +32,55 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "columns": {
         "multiple": True,
         "metavar": "MEANING=HEADING",
-        "callback": lambda _context, _parameter, given: given or None,
+        "callback": _or_none,
         "help": "What a sheet's column means, such as demand=Crates. Repeatable.",
+    },
+    "day": {"metavar": "DATE", "help": "The day to plan, where a sheet has orders for several."},
+    "timezone": {"metavar": "ZONE", "help": "Such as Europe/Vaduz, for a sheet's times that state a zone."},
+    "priority_order": {
+        "type": click.Choice(["high-first", "low-first"]),
+        "help": "With low-first, priority 1 comes before priority 2. Default: high-first.",
+    },
+    "skip_bad_rows": {
+        "is_flag": True,
+        "callback": _or_none,
+        "help": "Name the rows of a sheet that cannot be read, and plan the rest.",
+    },
+    "matrix": {"metavar": "FILE", "help": "A sheet of travel times or distances between a sheet's names."},
+    "map": {
+        "metavar": "FILE",
+        "help": "An OpenStreetMap file, for roads, addresses and the report's streets.",
+    },
+    "profile": {
+        "type": click.Choice(["car", "bicycle", "foot", "truck"]),
+        "help": "How vehicles without a profile of their own travel on --map. Default: car.",
+    },
+    "truck_height": {"type": float, "metavar": "METRES", "help": "For the profile truck."},
+    "truck_weight": {"type": float, "metavar": "TONNES", "help": "For the profile truck."},
+    "geocoder": {"metavar": "URL", "help": "A Nominatim server that finds the addresses, in place of --map."},
+    "matches": {
+        "metavar": "FILE.csv",
+        "help": "Keeps where each address was found. Correct it, and run again.",
+    },
+    "balance": {
+        "type": click.Choice(["stops", "duration", "distance", "load"]),
+        "help": "What the vehicles share evenly.",
+    },
+    "balance_tolerance": {
+        "type": float,
+        "metavar": "SHARE",
+        "help": "How far the busiest vehicle may lie above the mean. Default: 0.1.",
+    },
+    "change_cost": {
+        "type": float,
+        "metavar": "COST",
+        "help": "Of each stop that leaves its vehicle in --initial.",
+    },
+    "traffic": {
+        "multiple": True,
+        "metavar": "FROM-TO=FACTOR",
+        "callback": _or_none,
+        "help": "Travel takes so many times as long, such as 7:00-9:30=1.4. Repeatable.",
     },
 }
 INPUT_OPTIONS = tuple(_OPTIONS)
@@ -36,5 +88,5 @@ INPUT_OPTIONS = tuple(_OPTIONS)
 
 def input_options(command: Command) -> Command:
     for name, settings in reversed(_OPTIONS.items()):
-        command = click.option(f"--{name}", **settings)(command)
+        command = click.option(f"--{name.replace('_', '-')}", **settings)(command)
     return command

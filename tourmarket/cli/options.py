@@ -72,6 +72,7 @@ search_options = _together(
     click.option("--method", type=click.Choice(METHODS), help="Default: auto."),
     objective_option,
     click.option("--initial", metavar="PLAN", help="A .sol file or VROOM output to start from."),
+    click.option("--now", metavar="TIME", help="Plan from then on; what --initial has begun by then stays."),
     output_option,
     quiet_option,
 )

@@ -75,7 +75,8 @@ def submit(file: str, detach: bool, **given: Any) -> None:
     source = files.read_source(file, given)
     files.check_outputs(given["outputs"], source.problem)
     search = {
-        name: given[name] for name in ("time_limit", "iterations", "seed", "method", "objective", "initial")
+        name: given[name]
+        for name in ("time_limit", "iterations", "seed", "method", "objective", "initial", "now")
     }
     job = client.submit(source.problem, parameters=method_parameters(), **search)
     if detach:

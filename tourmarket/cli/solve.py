@@ -39,7 +39,7 @@ def solve(began: float | None, /, file: str, outputs: tuple[str, ...], quiet: bo
         source = files.read_source(file, given)
         problem = source.problem
         files.check_outputs(outputs, problem)
-        options = request.options_for(
+        problem, options = request.prepared(
             problem, request.search_settings({**given, "parameters": method_parameters()})
         )
         kept_back = files.writing_seconds(source, outputs) + _EXIT_SECONDS

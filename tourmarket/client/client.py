@@ -7,13 +7,14 @@ from typing import Unpack
 import numpy as np
 
 from tourmarket.client.connection import BusyError, Connection, DamagedError, Exchange, UnknownJobError
-from tourmarket.client.request import checked_plan, options_for, search_settings
+from tourmarket.client.request import checked_plan, prepared, search_settings
 from tourmarket.client.search_options import SearchOptions, known, takes_search_options
 from tourmarket.files import FilePath
 from tourmarket.model.errors import InputError
 from tourmarket.model.options import within
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
+from tourmarket.model.sharing import Routes
 from tourmarket.proto import limits
 from tourmarket.proto import messages as wire
 from tourmarket.proto.codec import Bytes, MalformedError
@@ -37,6 +38,7 @@ class Job:
     def __init__(self, connection: Connection, job_id: str, problem: Problem | None = None) -> None:
         self.id = job_id
         self._connection, self._problem = connection, problem
+        self._initial: Routes | None = None  # what the result's `moved` compares with
 
     def __repr__(self) -> str:
         return f"<Job {self.id}>"
@@ -79,7 +81,7 @@ class Job:
             raise NoPlanError(
                 f"job {self.id} {why}" + (f": it is {status.message}" if status.message else "")
             )
-        return checked_plan(self._fetched_problem(patient=wait), outcome)
+        return checked_plan(self._fetched_problem(patient=wait), outcome, self._initial)
 
     def routes(self) -> dict[int, list[int]] | None:
         """The best routes so far by vehicle number, without the cost of fetching or evaluating anything."""
@@ -172,7 +174,7 @@ class Client:
             problem: What to plan.
             **options: See `SearchOptions`.
         """
-        chosen = options_for(problem, search_settings(known(options)))
+        problem, chosen = prepared(problem, search_settings(known(options)))
         if len(problem.stops) > limits.STOPS:
             raise InputError(f"a master takes {limits.STOPS:,} stops in a job, not {len(problem.stops):,}")
         job_id = os.urandom(6).hex()
@@ -189,7 +191,9 @@ class Client:
             self._connection.converse(upload, patient=True)
         except MalformedError as error:
             raise InputError(f"the job is too large: {error}") from error
-        return Job(self._connection, job_id, problem)
+        job = Job(self._connection, job_id, problem)
+        job._initial = chosen.initial
+        return job
 
     def job(self, job_id: str) -> Job:
         """A handle on a job that anyone has submitted.

@@ -22,6 +22,7 @@ SEARCH_KEYS: dict[str, tuple[type, ...]] = {
     "method": _TEXT,
     "objective": _TEXT,
     "initial": _TEXT,
+    "now": (*_NUMBER, str),
     "workers": _WHOLE,
     "parameters": (dict,),
 }
@@ -30,13 +31,17 @@ READING_KEYS: dict[str, tuple[type, ...]] = {
     "vehicles": _WHOLE,
     "capacity": (*_NUMBER, str),
     "speed": _NUMBER,
-    "columns": (list,),
+    **dict.fromkeys(("columns", "traffic"), (list,)),
+    **dict.fromkeys(("day", "timezone", "priority_order", "matrix", "balance"), _TEXT),
+    **dict.fromkeys(("map", "profile", "geocoder", "matches"), _TEXT),
+    **dict.fromkeys(("truck_height", "truck_weight", "balance_tolerance", "change_cost"), _NUMBER),
+    "skip_bad_rows": _FLAG,
 }
 KEYS: dict[str, tuple[type, ...]] = {
     **SEARCH_KEYS,
     **READING_KEYS,
     **dict.fromkeys(("bind", "state", "connect", "keys", "http", "http_token"), _TEXT),
-    **dict.fromkeys(("hosts", "dask", "ssh", "remote_command"), _TEXT),
+    **dict.fromkeys(("tiles", "units", "hosts", "dask", "ssh", "remote_command"), _TEXT),
     **dict.fromkeys(("processes", "max_jobs"), _WHOLE),
     **dict.fromkeys(("quiet", "insecure"), _FLAG),
     "lease": _NUMBER,

@@ -13,7 +13,7 @@ import numpy as np
 import zmq
 
 from tourmarket.client.interrupts import held_interrupts
-from tourmarket.client.request import checked_plan, options_for, search_settings
+from tourmarket.client.request import checked_plan, prepared, search_settings
 from tourmarket.client.search_options import SearchOptions, known, takes_search_options
 from tourmarket.master.scheduling.allowance import is_counted_by_default, job_for
 from tourmarket.master.scheduling.job import Job
@@ -61,7 +61,8 @@ def solve(
     """
     began = time.monotonic()
     settings = search_settings({**known(options, "workers", "progress"), "workers": workers})
-    chosen, workers = options_for(problem, settings), settings.get("workers", usable_cores())
+    problem, chosen = prepared(problem, settings)
+    workers = settings.get("workers", usable_cores())
     if type(workers) is not int or not 1 <= workers <= MOST_PROCESSES:
         raise InputError(f"workers must be a whole number from 1 to {MOST_PROCESSES}, not {workers!r}")
     stops = len(problem.stops)
@@ -116,7 +117,7 @@ def search(
         warnings.warn(fault, RuntimeWarning, stacklevel=3)
     if job.state == "cancelled":
         warnings.warn("interrupted: this is the best plan so far", InputWarning, stacklevel=3)
-    return checked_plan(problem, job.snapshot(time.monotonic()).outcome())
+    return checked_plan(problem, job.snapshot(time.monotonic()).outcome(), options.initial)
 
 
 def _evaluation_seconds(problem: Problem) -> float:

@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,9 @@ from tourmarket.model.errors import InputError, InputWarning
 from tourmarket.model.options import RETIRED, Options
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
+from tourmarket.model.replanning import from_now_on
+from tourmarket.model.route import Violation
+from tourmarket.model.sharing import Routes, previous_routes
 from tourmarket.proto.messages import Outcome
 
 _RULES_NAMED = 3
@@ -44,12 +48,24 @@ def _plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
+def prepared(problem: Problem, settings: Mapping[str, Any]) -> tuple[Problem, Options]:
+    """A re-plan with a change cost, or from a time of day on, is another problem than the one given."""
+    options, now = options_for(problem, settings), settings.get("now")
+    if options.initial is not None and (problem.change_cost or now is not None):
+        known = {number: stops for number, stops in options.initial.items() if number < problem.fleet_size}
+        problem = replace(problem, previous=known)
+    elif problem.change_cost and not previous_routes(problem):
+        text = "the change cost has no effect without an earlier plan: give --initial, or steps"
+        warnings.warn(text, InputWarning, stacklevel=3)
+    return problem if now is None else from_now_on(problem, now), options
+
+
 def options_for(problem: Problem, settings: Mapping[str, Any]) -> Options:
     if not isinstance(problem, Problem):
         raise InputError(
             f"problem must be a Problem, not a {type(problem).__name__}; read() makes one of a file"
         )
-    chosen = {name: value for name, value in settings.items() if name != "workers"}
+    chosen = {name: value for name, value in settings.items() if name not in ("workers", "now")}
     if "initial" in chosen:
         chosen["initial"] = _starting_routes(problem, chosen["initial"])
     elif any(vehicle.steps for vehicle in problem.vehicles):
@@ -73,9 +89,9 @@ def _starting_routes(problem: Problem, initial: Initial) -> dict[int, list[int]]
 
         initial = read_routes(initial, problem)
     plan = Plan(problem, initial)
-    if plan.violations:
-        rules = "; ".join(f"{fault.message} ({fault.cause})" for fault in plan.violations[:_RULES_NAMED])
-        more = len(plan.violations) - _RULES_NAMED
+    if broken := _broken(plan):
+        rules = "; ".join(f"{fault.message} ({fault.cause})" for fault in broken[:_RULES_NAMED])
+        more = len(broken) - _RULES_NAMED
         text = f"the starting plan breaks a rule and is repaired: {rules}" + (
             f"; {more} more" if more > 0 else ""
         )
@@ -83,19 +99,27 @@ def _starting_routes(problem: Problem, initial: Initial) -> dict[int, list[int]]
     return {route.vehicle: list(route.stops) for route in plan.routes}
 
 
-def checked_plan(problem: Problem, outcome: Outcome) -> Plan:
+def checked_plan(problem: Problem, outcome: Outcome, previous: Routes | None = None) -> Plan:
     plan = Plan(
         problem,
         outcome.routes or {},
         objective=outcome.status["objective"],
         history=outcome.history,
         statistics=outcome.statistics,
+        previous=previous,
     )
     return sound(plan)
 
 
 def sound(plan: Plan) -> Plan:
     """Every plan leaves through here, judged anew from the problem's own numbers."""
-    if plan.violations:
-        raise RuntimeError(f"the search made a plan that breaks a rule: {plan.violations[0].message}")
+    if broken := _broken(plan):
+        raise RuntimeError(f"the search made a plan that breaks a rule: {broken[0].message}")
+    for fault in plan.violations:
+        warnings.warn(f"no better balance was found: {fault.message}", InputWarning, stacklevel=4)
     return plan
+
+
+def _broken(plan: Plan) -> list[Violation]:
+    """Balance is the one rule that gives way to the others."""
+    return [fault for fault in plan.violations if fault.cause != "balance"]

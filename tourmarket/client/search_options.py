@@ -7,6 +7,7 @@ from typing import Any, TypedDict, TypeVar
 
 from tourmarket.files import FilePath
 from tourmarket.model.errors import InputError
+from tourmarket.model.given import Time
 from tourmarket.model.plan import Plan
 
 Initial = Plan | Mapping[int, Iterable[int]] | Iterable[Iterable[int]] | FilePath
@@ -21,8 +22,9 @@ class SearchOptions(TypedDict, total=False):
         iterations: Ends the search by count. Equal seed and workers then give an equal plan.
         seed: Of the search's random numbers; by default 0.
         method: "auto" (the default), "trading", "trading-tours", "tabu", "pool", "auction" or "exchange".
-        objective: "cost" (the default), "fleet", "duration", "fleet-duration" or "completion".
+        objective: "cost" (the default), "fleet", "duration", "fleet-duration", "completion" or "longest".
         initial: Where to start: a Plan, lists of stops by vehicle number, or the path of a plan.
+        now: Plans from this time on. What `initial`, or the vehicles' steps, have begun by then stays.
         config: The path of a TOML file of options. Arguments beat it.
         parameters: The method's own settings, by the names in its file under configs/.
     """
@@ -33,6 +35,7 @@ class SearchOptions(TypedDict, total=False):
     method: str | None
     objective: str | None
     initial: Initial | None
+    now: Time | None
     config: FilePath | None
     parameters: Mapping[str, Any] | None
 

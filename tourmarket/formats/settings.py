@@ -15,6 +15,12 @@ from tourmarket.model.travel import ROUNDINGS
 _KINDS: dict[str, tuple[Any, str]] = {
     **dict.fromkeys(("rounding", "osrm", "encoding", "decimal", "sheet"), (str, "text")),
     **dict.fromkeys(("vehicles", "speed"), (Real, "a number")),
+    **dict.fromkeys(("profile", "geocoder", "balance", "priority_order", "timezone", "day"), (str, "text")),
+    **dict.fromkeys(("truck_height", "truck_weight", "balance_tolerance", "change_cost"), (Real, "a number")),
+    **dict.fromkeys(("map", "matches"), (str | os.PathLike, "the path of a file")),
+    "matrix": (str | os.PathLike | tuple, "the path of a file"),
+    "skip_bad_rows": (bool, "true or false"),
+    "traffic": (Iterable, "a list of texts such as '7:00-9:30=1.4'"),
     "fleet": (str | os.PathLike | tuple, "the path of a file"),
     "columns": (Iterable, "a list of texts such as 'demand=Crates'"),
 }
@@ -42,6 +48,21 @@ class ReadOptions(TypedDict, total=False):
     decimal: str | None
     sheet: str | None
     columns: Sequence[str] | None
+    day: str | None
+    timezone: str | None
+    priority_order: str | None
+    skip_bad_rows: bool | None
+    matrix: FilePath | None
+    map: FilePath | None
+    profile: str | None
+    truck_height: float | None
+    truck_weight: float | None
+    geocoder: str | None
+    matches: FilePath | None
+    balance: str | None
+    balance_tolerance: float | None
+    change_cost: float | None
+    traffic: Sequence[str] | None
 
 
 def require_known(options: Iterable[str]) -> None:
@@ -68,6 +89,21 @@ class Settings:
     decimal: str | None = None
     sheet: str | None = None
     columns: Sequence[str] | None = None  # "meaning=heading"
+    day: str | None = None
+    timezone: str | None = None
+    priority_order: str | None = None
+    skip_bad_rows: bool | None = None
+    matrix: FilePath | tuple[bytes, str] | None = None
+    map: FilePath | None = None
+    profile: str | None = None
+    truck_height: float | None = None  # metres
+    truck_weight: float | None = None  # tonnes
+    geocoder: str | None = None
+    matches: FilePath | None = None
+    balance: str | None = None
+    balance_tolerance: float | None = None
+    change_cost: float | None = None
+    traffic: Sequence[str] | None = None  # "7:00-9:30=1.4"
 
     def __post_init__(self) -> None:
         for name, (kind, described) in _KINDS.items():

@@ -1,16 +1,18 @@
 """Drives one vehicle along its stops: costs, loads, times and the rules that it breaks."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from tourmarket.model import caps
-from tourmarket.model.route import Route, Step, Violation
-from tourmarket.model.schedule import Schedule, Timeline, Windows
+from tourmarket.model.arrays import Floats
+from tourmarket.model.company import clashes
+from tourmarket.model.journey import Ride
+from tourmarket.model.route import Part, Route, Step, Violation
 from tourmarket.model.tables import Tables
+from tourmarket.model.timing import JourneyTiming, SteadyTiming
 from tourmarket.model.tolerance import TOLERANCE
 
 
@@ -21,35 +23,62 @@ class Legs(NamedTuple):
     times: list[float]
     costs: list[float]
     missing: list[int]
+    period_starts: Sequence[float] = ()
+    by_period: Sequence[Sequence[float]] = ()  # each leg's time before the first period, and in each
 
 
 class Drive:
     """A route under evaluation. Visit 0 is the start, and leg i leads from visit i to visit i + 1."""
 
-    def __init__(self, tables: Tables, number: int, stops: tuple[int, ...], legs: Legs, timed: bool) -> None:
-        """`timed`: the objective counts the duration."""
+    def __init__(
+        self,
+        tables: Tables,
+        number: int,
+        stops: tuple[int, ...],
+        legs: Legs,
+        timed: bool,
+        parts: Mapping[int, Floats] | None = None,
+    ) -> None:
+        """`timed`: the objective counts the duration. `parts`: the amounts of the visits to split orders."""
         self.tables, self.number, self.stops, self.legs = tables, number, stops, legs
+        self.parts = parts or {}
         self.vehicle = vehicle = tables.problem.vehicle(number)
         self.path = (vehicle.start, *stops, vehicle.end)
         self.reloads = [visit for visit, node in enumerate(stops, 1) if node in tables.depots]
         self.trips = [stops[first : last - 1] for first, last in pairwise((0, *self.reloads, len(stops) + 1))]
         self.loads = self._loads()
         self.setup, self.service = self._task_times()
-        self._duration_counts = timed or vehicle.duration_cost > 0 or vehicle.max_duration < math.inf
+        self.rides = self._rides()
+        limited = min(vehicle.max_duration, vehicle.regular_duration) < math.inf
+        balanced = tables.problem.balance == "duration"
+        self.duration_counts = timed or limited or balanced or vehicle.duration_cost > 0
+        self.is_journey = bool(legs.period_starts or vehicle.driving_break or self.rides)
         self.travel_time = sum(legs.times)
         self.task_time = sum(self.setup) + sum(self.service)
         self.duration = self.completion = self.travel_time + self.task_time
         self.late_cost = 0.0
         self._timing_faults: list[Violation] = []
-        self._taken = list(range(len(vehicle.breaks)))
-        if tables.has_windows or vehicle.breaks or vehicle.window[1] < math.inf:
-            timeline, first, best = self._timing
-            self.duration, self.late_cost = best.duration, best.late_cost
-            self.completion = first.starts[-1] - (tables.hours(vehicle, vehicle.start)[0] - timeline.origin)
+        if self.is_journey or tables.has_windows or vehicle.breaks or vehicle.window[1] < math.inf:
+            timing = self.timing
+            self.duration, self.late_cost, self.travel_time = (
+                timing.duration,
+                timing.late_cost,
+                timing.travel_time,
+            )
+            self.completion = timing.end - (tables.hours(vehicle, vehicle.start)[0] - timing.plain.origin)
+            self._timing_faults = timing.faults
+
+    @cached_property
+    def timing(self) -> SteadyTiming | JourneyTiming:
+        return JourneyTiming(self) if self.is_journey else SteadyTiming(self)
 
     def route(self) -> Route:
-        vehicle = self.vehicle
+        vehicle, profile = self.vehicle, self.tables.problem.profiles.get(self.vehicle.profile)
+        overtime = max(0.0, self.duration - vehicle.regular_duration)
         time_costs = vehicle.task_time_cost * self.task_time + vehicle.duration_cost * self.duration
+        time_costs += vehicle.overtime_cost * overtime
+        if self.legs.period_starts and (profile is None or profile.costs is None):
+            time_costs += vehicle.travel_time_cost * (self.travel_time - sum(self.legs.times))
         return Route(
             vehicle=self.number,
             stops=self.stops,
@@ -63,13 +92,31 @@ class Drive:
                 *self._timing_faults,
                 *self._limit_faults(),
                 *self._stop_faults(),
+                *clashes(self.tables, self.number, self.stops),
             ),
+            overtime=overtime,
+            parts={visit - 1: Part(*map(tuple, part.tolist())) for visit, part in self.parts.items()},
         )
 
-    def _fault(self, cause: str, text: str, node: int | None = None, amount: float = 0.0) -> Violation:
+    def workload(self, measure: str) -> float:
+        """A load counts in its first dimension, and a shipment once."""
+        if measure != "load":
+            figures = {"stops": len(self.stops) - len(self.reloads), "distance": sum(self.legs.distances)}
+            return figures.get(measure, self.duration)
+        if not self.loads:
+            return 0.0
+        demands, changes, shipped = self.tables.dimensions[0]
+        return sum(
+            float(self.parts[visit][:, 0].sum())
+            if visit in self.parts
+            else 2 * demands[stop] + changes[stop] - min(shipped[stop], 0.0)
+            for visit, stop in enumerate(self.stops, 1)
+        )
+
+    def fault(self, cause: str, text: str, node: int | None = None, amount: float = 0.0) -> Violation:
         return Violation(cause, f"{self.tables.vehicle_name(self.number)}: {text}", self.number, node, amount)
 
-    def _name(self, visit: int) -> str:
+    def name(self, visit: int) -> str:
         node = self.path[visit]
         if node is None or visit in (0, len(self.stops) + 1):
             return "the end" if visit else "the start"
@@ -78,12 +125,16 @@ class Drive:
     def _loads(self) -> list[list[float]]:
         """For each dimension, the load on each leg."""
         loads = []
-        for demands, changes, shipped in self.tables.dimensions:
+        for dimension, (demands, changes, shipped) in enumerate(self.tables.dimensions):
             column: list[float] = []
             on_board = 0.0
             for trip in self.trips:
-                loaded = on_board + sum(map(demands.__getitem__, trip))
-                column += accumulate(map(changes.__getitem__, trip), initial=loaded)
+                brought, changed = list(map(demands.__getitem__, trip)), list(map(changes.__getitem__, trip))
+                for visit, part in self.parts.items():
+                    if 0 <= (at := visit - len(column) - 1) < len(trip):
+                        delivered, collected = part[:, dimension].tolist()
+                        brought[at], changed[at] = delivered, collected - delivered
+                column += accumulate(changed, initial=on_board + sum(brought))
                 on_board += sum(map(shipped.__getitem__, trip))
             loads.append(column)
         return loads
@@ -97,76 +148,17 @@ class Drive:
         ]
         return [0.0, *setups, 0.0], [0.0, *map(service.__getitem__, self.stops), 0.0]
 
-    def _timeline(self) -> Timeline:
-        """Without the breaks."""
-        tables, vehicle = self.tables, self.vehicle
-        windows: list[Windows] = [(), *map(tables.windows.__getitem__, self.stops)]
-        for visit, trip in zip((0, *self.reloads), self.trips, strict=True):
-            opens, closes = tables.hours(vehicle, self.path[visit])
-            windows[visit] = [(max(opens, max(map(tables.release.__getitem__, trip), default=opens)), closes)]
-        windows.append([tables.hours(vehicle, vehicle.end)])
-        late_costs = [0.0, *map(tables.late_costs.__getitem__, self.stops), 0.0]
-        return Timeline(
-            origin=math.floor(max(row[0][0] for row in windows)),
-            windows=windows,
-            work=[setup + service for setup, service in zip(self.setup, self.service, strict=True)],
-            late_costs=late_costs,
-            soft=[price > 0 for price in late_costs],
-            travel=self.legs.times,
-        )
-
-    def _with_breaks(self, timeline: Timeline, taken: Sequence[int], heavy: Sequence[int] = ()) -> Timeline:
-        """The breaks in `heavy` go without their max_load."""
-        if not taken:
-            return timeline
-        barred = frozenset(
-            (order, leg)
-            for order, index in enumerate(taken)
-            if index not in heavy
-            for limit, column in zip(self.vehicle.breaks[index].max_load, self.loads, strict=False)
-            for leg, load in enumerate(column)
-            if load > limit + TOLERANCE
-        )
-        return replace(timeline, breaks=[self.vehicle.breaks[index] for index in taken], barred=barred)
-
-    @cached_property
-    def _timing(self) -> tuple[Timeline, Schedule, Schedule]:
-        """The timeline, its earliest schedule and its shortest."""
-        plain = self._timeline()
-        timeline = self._with_breaks(plain, self._taken)
-        first = timeline.earliest()
-        if first is None:
-            timeline, first = self._relax(plain)
-        elif self._duration_counts and (timeline.breaks or any(row[0] != row[-1] for row in plain.windows)):
-            return timeline, first, timeline.shortest(first)
-        return timeline, first, first
-
-    def _relax(self, plain: Timeline) -> tuple[Timeline, Schedule]:
-        """Lets late visits be late and leaves out the breaks that find no place, noting each fault."""
-        starts = plain.starts(plain.windows[0][0][0] - plain.origin, [0] * len(self.path))
-        late = [plain.lateness(*visit) > TOLERANCE for visit in zip(plain.windows, starts, strict=True)]
-        lenient = replace(plain, soft=[soft or missed for soft, missed in zip(plain.soft, late, strict=True)])
-        self._taken = []
-        heavy: list[int] = []
-        for index, rest in enumerate(self.vehicle.breaks):
-            name = f"break {index + 1 if rest.id is None else rest.id}"
-            if self._with_breaks(lenient, [*self._taken, index], heavy).earliest():
-                self._taken.append(index)
-            elif self._with_breaks(lenient, [*self._taken, index], [*heavy, index]).earliest():
-                self._taken.append(index)
-                heavy.append(index)
-                self._timing_faults.append(self._fault("max_load", f"the load is too high for {name}"))
-            else:
-                self._timing_faults.append(self._fault("missing_break", f"there is no time for {name}"))
-        timeline = self._with_breaks(lenient, self._taken, heavy)
-        schedule = timeline.earliest()
-        assert schedule is not None
-        for visit, start in enumerate(schedule.starts):
-            if late[visit] and not plain.soft[visit]:
-                delay = plain.lateness(plain.windows[visit], start)
-                text = f"{self._name(visit)} is late by {delay:.10g}"
-                self._timing_faults.append(self._fault("delay", text, self.path[visit], delay))
-        return timeline, schedule
+    def _rides(self) -> list[Ride]:
+        limits, rides, depot = self.tables.problem.max_ride_times, [], 0
+        if limits is None:
+            return []
+        visits: dict[int, int] = {}
+        for visit, stop in enumerate(self.stops, 1):
+            depot, visits[stop] = visit if stop in self.tables.depots else depot, visit
+            first = visits.get(self.tables.pickup_of[stop]) if stop in self.tables.pickup_of else depot
+            if limits[stop] < math.inf and first is not None:
+                rides.append(Ride(first, visit, float(limits[stop]) + self.service[visit]))
+        return rides
 
     def _load_faults(self) -> Iterator[Violation]:
         for dimension, (capacity, column) in enumerate(zip(self.vehicle.capacity, self.loads, strict=False)):
@@ -174,9 +166,9 @@ class Drive:
                 visit = column.index(peak)
                 which = f" in dimension {dimension + 1}" if len(self.loads) > 1 else ""
                 text = (
-                    f"load {peak:.10g}{which} after {self._name(visit)} is over the capacity {capacity:.10g}"
+                    f"load {peak:.10g}{which} after {self.name(visit)} is over the capacity {capacity:.10g}"
                 )
-                yield self._fault("load", text, self.path[visit], peak - capacity)
+                yield self.fault("load", text, self.path[visit], peak - capacity)
 
     def _limit_faults(self) -> Iterator[Violation]:
         vehicle = self.vehicle
@@ -190,13 +182,13 @@ class Drive:
         for cap, is_over in caps.passed(vehicle, figures):
             if is_over:
                 text = f"{cap.figure}, {figures[cap]:.10g}, is over the limit of {cap.of(vehicle):.10g}"
-                yield self._fault(cap.cause, text, amount=figures[cap] - cap.of(vehicle))
+                yield self.fault(cap.cause, text, amount=figures[cap] - cap.of(vehicle))
         for leg in self.legs.missing:
-            text = f"there is no road from {self._name(leg)} to {self._name(leg + 1)}"
-            yield self._fault("no_road", text, self.path[leg + 1])
+            text = f"there is no road from {self.name(leg)} to {self.name(leg + 1)}"
+            yield self.fault("no_road", text, self.path[leg + 1])
         for visit in self.reloads:
             if self.path[visit] not in vehicle.reload_depots:
-                yield self._fault("reload", f"it may not reload at {self._name(visit)}", self.path[visit])
+                yield self.fault("reload", f"it may not reload at {self.name(visit)}", self.path[visit])
 
     def _stop_faults(self) -> Iterator[Violation]:
         tables, vehicle, name = self.tables, self.vehicle, self.tables.node_name
@@ -205,62 +197,31 @@ class Drive:
             for stop in stops:
                 if lacking := skills[stop] - frozenset(vehicle.skills):
                     text = f"it lacks the skill {', '.join(sorted(lacking))} for {name(stop)}"
-                    yield self._fault("skills", text, stop)
+                    yield self.fault("skills", text, stop)
         if vehicle.allowed is not None:
             for stop in sorted(set(stops).difference(vehicle.allowed)):
-                yield self._fault("allowed", f"it may not serve {name(stop)}", stop)
+                yield self.fault("allowed", f"it may not serve {name(stop)}", stop)
         for stop in sorted(tables.owners.keys() & stops if tables.owners else ()):
             if stop not in vehicle.tied:
-                yield self._fault("tied", f"{name(stop)} is tied to another vehicle", stop)
+                yield self.fault("tied", f"{name(stop)} is tied to another vehicle", stop)
         if tables.backhauls and stops:
             if stops[0] in tables.backhauls and not tables.problem.backhaul_only_routes:
-                yield self._fault("backhaul", f"it begins with a backhaul, {name(stops[0])}", stops[0])
+                yield self.fault("backhaul", f"it begins with a backhaul, {name(stops[0])}", stops[0])
             for before, stop in pairwise(stops):
                 if before in tables.backhauls and stop not in tables.backhauls:
-                    yield self._fault("backhaul", f"{name(stop)} comes after a backhaul", stop)
+                    yield self.fault("backhaul", f"{name(stop)} comes after a backhaul", stop)
 
-    def steps(self) -> tuple[Step, ...]:
-        timeline, _, schedule = self._timing
-        return tuple(self._walk(timeline, schedule))
+    @cached_property
+    def loads_by_leg(self) -> list[tuple[float, ...]]:
+        return list(zip(*self.loads, strict=True)) or [()] * (len(self.path) - 1)
 
-    def tightest_steps(self) -> tuple[Step, ...]:
-        """With the breaks on the same legs, but in later windows wherever that shortens the day."""
-        timeline, _, schedule = self._timing
-        elsewhere = frozenset(
-            (order, leg)
-            for order in range(len(timeline.breaks))
-            for leg, (before, after) in enumerate(pairwise(schedule.done))
-            if not before <= order < after
-        )
-        return tuple(self._walk(timeline, replace(timeline, barred=elsewhere).shortest(schedule)))
-
-    def _walk(self, timeline: Timeline, schedule: Schedule) -> Iterator[Step]:
-        """The schedule from its latest start."""
-        origin, done, last = timeline.origin, schedule.done, len(self.path) - 1
-        loads = list(zip(*self.loads, strict=True)) or [()] * last
-        time, distance, driven = schedule.latest_start, 0.0, 0.0
-        yield Step("start", self.path[0], time + origin, 0.0, 0.0, 0.0, 0.0, loads[0], distance, driven)
-        for leg, (length, travel) in enumerate(zip(self.legs.distances, self.legs.times, strict=True)):
-            left = travel
-            for order in range(done[leg], done[leg + 1]):
-                rest = timeline.breaks[order]
-                start = timeline.enter(rest.windows, time)
-                ahead = min(left, start - time)
-                left -= ahead
-                share = 1 - left / travel if travel else 0.0
-                times = time + ahead + origin, start - time - ahead, 0.0, rest.duration, 0.0
-                so_far = distance + share * length, driven + travel - left
-                yield Step("break", None, *times, loads[leg], *so_far, self._taken[order])
-                time = start + rest.duration
-            visit, arrival = leg + 1, time + left
-            distance, driven = distance + length, driven + travel
-            start = timeline.enter(timeline.windows[visit], arrival)
-            late = timeline.lateness(timeline.windows[visit], start)
-            kind = "end" if visit == last else "reload" if self.path[visit] in self.tables.depots else "stop"
-            work = self.setup[visit], self.service[visit]
-            times = arrival + origin, start - arrival, *work, late if late > TOLERANCE else 0.0
-            yield Step(kind, self.path[visit], *times, loads[min(visit, last - 1)], distance, driven)
-            time = start + timeline.work[visit]
+    def step_at(
+        self, visit: int, arrival: float, waiting: float, late: float, distance: float, travel: float
+    ) -> Step:
+        node, last = self.path[visit], len(self.path) - 1
+        kind = "end" if visit == last else "reload" if node in self.tables.depots else "stop"
+        times = arrival, waiting, self.setup[visit], self.service[visit], late if late > TOLERANCE else 0.0
+        return Step(kind, node, *times, self.loads_by_leg[min(visit, last - 1)], distance, travel)
 
 
 class _Steps(Sequence[Step]):
@@ -271,7 +232,7 @@ class _Steps(Sequence[Step]):
 
     @cached_property
     def _steps(self) -> tuple[Step, ...]:
-        return self._drive.steps()
+        return self._drive.timing.steps()
 
     def __getitem__(self, index: Any) -> Any:
         return self._steps[index]

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from tourmarket.model.company import separations
 from tourmarket.model.drive import Drive, Legs
 from tourmarket.model.errors import InputError
 from tourmarket.model.route import Violation
+from tourmarket.model.splits import Parts, parts_of, split_stops
 from tourmarket.model.tables import Tables
 
 Routes = Mapping[int, tuple[int, ...]]
@@ -52,7 +54,17 @@ def drive_all(tables: Tables, routes: Routes, timed: bool) -> list[Drive]:
     legs: dict[int, Legs] = {}
     for numbers in batches.values():
         legs.update(zip(numbers, measure_legs(tables, numbers[0], [routes[n] for n in numbers]), strict=True))
-    return [Drive(tables, number, stops, legs[number], timed) for number, stops in routes.items()]
+    parts: Mapping[int, Parts] = {}
+    if split := split_stops(tables, routes.values()):
+        nothing = np.zeros((2, len(tables.dimensions)))
+        emptied = [
+            Drive(
+                tables, n, stops, legs[n], timed, {at: nothing for at, s in enumerate(stops, 1) if s in split}
+            )
+            for n, stops in routes.items()
+        ]
+        parts = parts_of(tables, emptied, split)
+    return [Drive(tables, n, stops, legs[n], timed, parts.get(n)) for n, stops in routes.items()]
 
 
 def measure_legs(tables: Tables, number: int, routes: Sequence[tuple[int, ...]]) -> Iterator[Legs]:
@@ -60,17 +72,24 @@ def measure_legs(tables: Tables, number: int, routes: Sequence[tuple[int, ...]])
     start, end = (_OPEN if depot is None else depot for depot in (vehicle.start, vehicle.end))
     origins = np.array([node for stops in routes for node in (start, *stops)])
     targets = np.array([node for stops in routes for node in (*stops, end)])
+    periods = tables.problem._periods(vehicle)
     figures = np.array(tables.problem._legs(vehicle, origins, targets))
+    if periods:
+        figures = np.vstack((figures, tables.problem._times_in(periods, vehicle, origins, targets)))
     figures[:, (origins == _OPEN) | (targets == _OPEN)] = 0
     missing = ~np.isfinite(figures[2])
     figures[:, missing] = 0
-    distances, times, costs = figures.tolist()
+    distances, times, costs, *in_periods = figures.tolist()
+    starts, by_period = (
+        [start for start, _ in periods],
+        list(zip(times, *in_periods, strict=True) if periods else ()),
+    )
     any_missing = missing.any()
     first = 0
     for stops in routes:
         span = slice(first, first + len(stops) + 1)
         gaps = np.flatnonzero(missing[span]).tolist() if any_missing else []
-        yield Legs(distances[span], times[span], costs[span], gaps)
+        yield Legs(distances[span], times[span], costs[span], gaps, starts, by_period[span])
         first = span.stop
 
 
@@ -79,7 +98,7 @@ def plan_faults(tables: Tables, routes: Routes) -> Iterator[Violation]:
     problem, name = tables.problem, tables.node_name
     visits = Counter(stop for stops in routes.values() for stop in stops)
     for stop, count in visits.items():
-        if count > 1 and stop not in tables.depots:
+        if count > 1 and stop not in tables.depots and stop not in tables.splittable:
             yield Violation("duplicate", f"{name(stop)} is served {count} times", None, stop, count - 1)
     for group in problem.groups:
         if len(served := [stop for stop in group if stop in visits]) > 1:
@@ -87,6 +106,7 @@ def plan_faults(tables: Tables, routes: Routes) -> Iterator[Violation]:
             yield Violation("group", text, None, served[1], len(served) - 1)
     if tables.pairs:
         yield from _order_faults(tables, routes)
+    yield from separations(tables, routes)
     for number, vehicle in problem._numbered():
         locked = tuple(vehicle.steps[: vehicle.locked])
         if locked and routes.get(number, ())[: len(locked)] != locked:

@@ -9,6 +9,7 @@ import numpy as np
 
 from tourmarket.model.arrays import MOST_FILLED, Floats, amounts, floats, indices, require
 from tourmarket.model.errors import InputError
+from tourmarket.model.fleet_rules import by_node, normalise_fleet_rules
 from tourmarket.model.foreign import is_frame, label, rows_of, sized, text, words
 from tourmarket.model.travel import METRICS, ROUNDINGS, Profile
 from tourmarket.model.vehicle import Vehicle
@@ -27,9 +28,30 @@ def normalise(fields: Fields) -> None:
     _columns(fields, size)
     fields["windows"] = window_table(fields["windows"], size)
     _relations(fields, size)
-    _fleet(fields, size)
+    fields["splittable"] = tuple(sorted(set(indices(fields["splittable"], "splittable", size))))
+    _vehicle_list(fields)
     _loads(fields, size)
-    fields.update(output_hints=tuple(fields["output_hints"]), name=text(fields["name"]))
+    _fleet(fields, size)
+    normalise_fleet_rules(fields, size)
+    _texts(fields, size)
+
+
+def _texts(fields: Fields, size: int) -> None:
+    if not hasattr(fields["details"], "items"):
+        raise InputError("details must map each heading to a text for each node")
+    details = {
+        text(heading): tuple(map(text, by_node(column, f"details[{heading!r}]", size)))
+        for heading, column in fields["details"].items()
+    }
+    for name in ("load_names", "notes", "warnings"):
+        if not sized(fields[name]):
+            raise InputError(f"{name} must be a list of texts")
+        fields[name] = tuple(map(text, fields[name]))
+    fields.update(
+        details=MappingProxyType(details),
+        output_hints=tuple(fields["output_hints"]),
+        name=text(fields["name"]),
+    )
 
 
 def _travel(fields: Fields) -> int:
@@ -109,11 +131,10 @@ def _columns(fields: Fields, size: int) -> None:
     for name, kept in (("skills", words), ("ids", label), ("names", _name)):
         if fields[name] is not None:
             given = fields[name]
-            if not sized(given) or len(given) != size:
-                raise InputError(f"{name} must have one entry for each of the {size} nodes")
+            rows = by_node(given, name, size)
             if is_frame(given) and name != "skills":
                 raise InputError(f"{name} must be one column, not a table")
-            fields[name] = tuple(map(kept, rows_of(given)))
+            fields[name] = tuple(map(kept, rows))
     if not any(fields["skills"] or ()):
         fields["skills"] = None
 
@@ -150,23 +171,26 @@ def _shipment_rows(frame: Any) -> list[Any]:
 def _relations(fields: Fields, size: int) -> None:
     if is_frame(fields["shipments"]):
         fields["shipments"] = _shipment_rows(fields["shipments"])
-    for name in ("shipments", "precedences", "groups"):
+    for name in ("shipments", "precedences", "successions", "groups"):
         if not hasattr(fields[name], "__iter__"):
             raise InputError(f"{name} must be a list")
         fields[name] = [rows_of(row) for row in rows_of(fields[name])]
     if any(not sized(shipment) or len(shipment) != 3 for shipment in fields["shipments"]):
         raise InputError("a shipment is (pickup stop, delivery stop, amount)")
-    if any(not sized(pair) or len(pair) != 2 for pair in fields["precedences"]):
-        raise InputError("a precedence is (earlier stop, later stop)")
+    ordered: list[int] = []
+    for name in ("precedences", "successions"):
+        if any(not sized(pair) or len(pair) != 2 for pair in fields[name]):
+            raise InputError(f"a {name[:-1]} is (earlier stop, later stop)")
+        stops = _stops([stop for pair in fields[name] for stop in pair], name, fields, size)
+        fields[name] = tuple(zip(stops[::2], stops[1::2], strict=True))
+        ordered += stops
     if not all(map(sized, fields["groups"])):
         raise InputError("groups must be lists of stops")
     ends = _stops([stop for row in fields["shipments"] for stop in row[:2]], "shipments", fields, size)
     _once(list(ends), "shipments")
     loads = [tuple(amounts(row[2], "a shipment's amount").ravel().tolist()) for row in fields["shipments"]]
-    ordered = _stops([stop for pair in fields["precedences"] for stop in pair], "precedences", fields, size)
     fields.update(
         shipments=tuple(zip(ends[::2], ends[1::2], loads, strict=True)),
-        precedences=tuple(zip(ordered[::2], ordered[1::2], strict=True)),
         backhauls=_stops(fields["backhauls"], "backhauls", fields, size),
         groups=tuple(_stops(group, "groups", fields, size) for group in fields["groups"] if len(group)),
     )
@@ -175,7 +199,7 @@ def _relations(fields: Fields, size: int) -> None:
     if both := set(grouped) & {*ends, *ordered}:
         raise InputError(f"stop {min(both)} is in a group and in a shipment or precedence: not supported")
     order: TopologicalSorter[int] = TopologicalSorter()
-    for earlier, later, *_ in (*fields["shipments"], *fields["precedences"]):
+    for earlier, later, *_ in (*fields["shipments"], *fields["precedences"], *fields["successions"]):
         order.add(later, earlier)
     try:
         order.prepare()
@@ -183,18 +207,30 @@ def _relations(fields: Fields, size: int) -> None:
         raise InputError(f"precedences go round in a circle: {error.args[1]}") from None
 
 
-def _fleet(fields: Fields, size: int) -> None:
+def _vehicle_list(fields: Fields) -> None:
     given = [fields["vehicles"]] if isinstance(fields["vehicles"], Vehicle) else rows_of(fields["vehicles"])
     if not isinstance(given, list | tuple) or not all(isinstance(entry, Vehicle) for entry in given):
         raise InputError("vehicles must be a Vehicle or a list of them")
-    depots = fields["depots"]
+    fields["vehicles"] = given
+
+
+def _enough(vehicle: Vehicle, fields: Fields, size: int) -> int:
+    """One for each stop, and more for the splittable orders that one cannot hold."""
+    stops, capacity = list(fields["splittable"]), np.array(vehicle.capacity)
+    loads = np.maximum(fields["demands"][stops], fields["pickups"][stops])[:, np.flatnonzero(capacity)]
+    more = np.floor(loads / capacity[capacity > 0]).max(axis=1, initial=0).sum()
+    return max(size - len(fields["depots"]) + int(min(2 * more, MOST_FILLED)), 1)
+
+
+def _fleet(fields: Fields, size: int) -> None:
+    given, depots = fields["vehicles"], fields["depots"]
     known = {None, *depots}
     vehicles = []
     for number, vehicle in enumerate(given):
         title = f"vehicle {number if vehicle.id is None else vehicle.id}"
         defaults = {end: depots[0] for end in ("start", "end") if getattr(vehicle, end) == -1 and depots}
         if vehicle.count is None:
-            defaults["count"] = max(size - len(depots), 1)
+            defaults["count"] = _enough(vehicle, fields, size)
         vehicle = replace(vehicle, **defaults) if defaults else vehicle
         for node in (vehicle.start, vehicle.end, *vehicle.reload_depots):
             if node not in known:
@@ -208,9 +244,8 @@ def _fleet(fields: Fields, size: int) -> None:
     if not any(vehicle.count for vehicle in vehicles):
         raise InputError("there are no vehicles")
     _once([stop for vehicle in vehicles for stop in vehicle.tied], "the vehicles' tied stops")
-    _once(
-        [stop for vehicle in vehicles for stop in vehicle.steps if stop not in known], "the vehicles' steps"
-    )
+    repeatable = known.union(fields["splittable"])
+    _once([stop for v in vehicles for stop in v.steps if stop not in repeatable], "the vehicles' steps")
     fields["vehicles"] = tuple(vehicles)
 
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from tourmarket.model.errors import InputError
 
 METHODS = ("auto", "trading", "trading-tours", "tabu", "pool", "auction", "exchange")
-OBJECTIVES = ("cost", "fleet", "duration", "fleet-duration", "completion")
+OBJECTIVES = ("cost", "fleet", "duration", "fleet-duration", "completion", "longest")
 
 #: Released parameters that are still accepted, and what became of each.
 RETIRED = {

@@ -12,10 +12,11 @@ from tourmarket.model.evaluate import drive_all, known_routes, plan_faults
 from tourmarket.model.options import OBJECTIVES, choose
 from tourmarket.model.problem import Problem
 from tourmarket.model.reasons import explain
-from tourmarket.model.route import Route, Unassigned, Violation
+from tourmarket.model.route import Move, Route, Unassigned, Violation, Workload
+from tourmarket.model.sharing import imbalance, moves, previous_routes, workload_of
 from tourmarket.model.tables import Tables
 
-TIMED_OBJECTIVES = ("duration", "fleet-duration")
+TIMED_OBJECTIVES = ("duration", "fleet-duration", "longest")
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -31,16 +32,19 @@ class Plan:
         objective: Decides what `value` is.
         history: Seconds, value and vehicles of each new best plan of the search that found it.
         statistics: That search's counters.
+        previous: The routes that `moved` compares it with; by default the problem's.
     """
 
     problem: Problem
     objective: str
     routes: tuple[Route, ...]  # of the vehicles in use
     violations: tuple[Violation, ...]
-    cost: float  # the routes' costs and the lost prizes, whatever the objective
+    cost: float  # of the routes, the lost prizes and the moved stops, whatever the objective
     distance: float
     duration: float
     value: float  # the objective's figure
+    moved: tuple[Move, ...]
+    workload: Workload | None  # where the problem asks for balance
     history: tuple[tuple[float, float, int], ...]  # seconds, value and vehicles of each new best plan
     statistics: dict[str, Any]
 
@@ -52,6 +56,7 @@ class Plan:
         objective: str = "cost",
         history: Iterable[Sequence[float]] = (),
         statistics: Mapping[str, Any] | None = None,
+        previous: Mapping[int, Sequence[int]] | None = None,
     ) -> None:
         choose(objective, "objective", OBJECTIVES)
         timed = objective in TIMED_OBJECTIVES
@@ -63,25 +68,34 @@ class Plan:
         absent = np.ones(problem.size, dtype=bool)
         absent[[*problem.depots, *(stop for stops in known.values() for stop in stops)]] = False
         lost = float(problem.prizes[absent].sum())
+        previous = previous_routes(problem) if previous is None else previous
+        moved, workload = moves(problem, previous, known), workload_of(problem, objective, drives)
+        lost += problem.change_cost * len(moved)
         value = cost = lost + sum(route.cost for route in driven)
-        if timed or objective == "completion":
+        if objective == "longest":
+            value = max((route.duration for route in driven), default=0.0)
+        elif timed or objective == "completion":
             value = lost + sum(d.late_cost + (d.duration if timed else d.completion) for d in drives)
         vars(self).update(
             problem=problem,
             objective=objective,
             routes=driven,
-            violations=(*faults, *plan_faults(tables, known)),
+            violations=(*faults, *plan_faults(tables, known), *imbalance(tables, workload)),
             cost=cost,
             distance=sum((route.distance for route in driven), 0.0),
             duration=sum((route.duration for route in driven), 0.0),
             value=value,
+            moved=moved,
+            workload=workload,
+            _previous=dict(previous),
             history=tuple(map(tuple, history)),
             statistics=dict(statistics or {}),
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy is evaluated anew. Stops and vehicles that the problem lacks are not in it."""
-        kept = partial(Plan, objective=self.objective, history=self.history, statistics=self.statistics)
+        given = {"history": self.history, "statistics": self.statistics, "previous": vars(self)["_previous"]}
+        kept = partial(Plan, objective=self.objective, **given)
         return kept, (self.problem, {route.vehicle: route.stops for route in self.routes})
 
     def __repr__(self) -> str:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from tourmarket.model.arrays import Floats, Ints
 from tourmarket.model.given import Given, Time, default
 from tourmarket.model.normalise import normalise
+from tourmarket.model.periods import Period
 from tourmarket.model.travel import Profile, measure
 from tourmarket.model.vehicle import Vehicle
 
@@ -43,11 +44,20 @@ class Problem:
         durations: Likewise.
         profiles: The matrices for each name that a vehicle's `profile` uses. Without any, travel is measured.
         locations: Each node's row in the matrices; by default its own number. Nodes at one place share it.
+        periods: (start, factor): from each start on, travel takes so many times as long. A profile's own
+            periods come first.
         depots: The nodes that are depots.
         demands: By node, a number or a row of load dimensions that is brought from the depot. Kept as rows.
         pickups: Likewise, what is taken back to the depot.
         shipments: (pickup stop, delivery stop, amount): one vehicle serves both in this order, or none does.
         precedences: (earlier stop, later stop): the same, without a load.
+        successions: (earlier stop, later stop): a precedence with no stop or reload between the two.
+        max_ride_times: By node, with infinity or a blank for none. At a shipment's delivery, the most time
+            from the end of its pickup; at another stop, from leaving the depot. Kept as None without any.
+        same_vehicle: For each node a label or a blank. Those served of one label are on one vehicle.
+        goods: For each node, what it carries: a word, several or a blank.
+        incompatible: Pairs of goods that never share a route.
+        splittable: Stops whose load several vehicles or trips may share.
         backhauls: Stops after which only backhauls may follow.
         backhaul_only_routes: Whether a route may begin with a backhaul.
         groups: Lists of stops, of each of which one is served.
@@ -62,8 +72,16 @@ class Problem:
         prizes: By node. Above 0, the stop is optional, and this is the cost of leaving it out.
         priorities: By node, whole numbers. They decide who is served where not all can be.
         skills: For each node, the skills that its vehicle needs.
+        balance: "stops", "duration", "distance" or "load": what the vehicles share evenly.
+        balance_tolerance: How far the busiest may lie above the mean; 0.1 is 10%.
+        previous: The routes of an earlier plan, by vehicle number. By default, the vehicles' `steps`.
+        change_cost: The price of each stop that is not on the vehicle that it had in `previous`.
         ids: For each node a number or text, for output and messages.
         names: For each node a text, likewise.
+        details: For a heading, a text or a blank for each node, which stop lists show: address, phone, notes.
+        load_names: What outputs call each load dimension, such as "kg".
+        notes: What was assumed in reading it, for reports.
+        warnings: What looked wrong in reading it, likewise.
         clock_times: Whether times are seconds that outputs show as times of day.
         output_hints: What the reader of a format tells its writer. No search reads them.
         name: For titles and messages.
@@ -78,11 +96,20 @@ class Problem:
     durations: Given[ArrayLike | None, None] = default(None)
     profiles: Mapping[str, Profile] = field(default_factory=dict)
     locations: Given[ArrayLike | None, Ints] = default(None)
+    periods: Given[Sequence[tuple[Time, float]], tuple[Period, ...]] = default(())
     depots: Given[Iterable[int], tuple[int, ...]] = default((0,))
     demands: _ByNode = default(None)
     pickups: _ByNode = default(None)
     shipments: Given[Sequence[tuple[int, int, ArrayLike]] | ArrayLike, tuple[Shipment, ...]] = default(())
     precedences: Given[ArrayLike, tuple[tuple[int, int], ...]] = default(())
+    successions: Given[ArrayLike, tuple[tuple[int, int], ...]] = default(())
+    max_ride_times: Given[_Times | None, Floats | None] = default(None)
+    same_vehicle: Given[Collection[int | str | None] | None, tuple[str | None, ...] | None] = default(None)
+    goods: Given[Collection[Iterable[str | int] | None] | None, tuple[frozenset[str], ...] | None] = default(
+        None
+    )
+    incompatible: Given[Collection[Sequence[str | int]], tuple[tuple[str, str], ...]] = default(())
+    splittable: Given[Iterable[int], tuple[int, ...]] = default(())
     backhauls: Given[Iterable[int], tuple[int, ...]] = default(())
     backhaul_only_routes: bool = False
     groups: Given[Iterable[Collection[int]], tuple[tuple[int, ...], ...]] = default(())
@@ -98,8 +125,20 @@ class Problem:
     skills: Given[Collection[Iterable[str | int] | None] | None, tuple[frozenset[str], ...] | None] = default(
         None
     )
+    balance: str | None = None
+    balance_tolerance: float = 0.1
+    previous: Given[
+        Mapping[int, Iterable[int]] | Iterable[Iterable[int]] | None, Mapping[int, tuple[int, ...]] | None
+    ] = default(None)
+    change_cost: float = 0.0
     ids: Given[Collection[int | str | None] | None, tuple[int | str | None, ...] | None] = default(None)
     names: Given[Collection[str | None] | None, tuple[str | None, ...] | None] = default(None)
+    details: Given[Mapping[str, Collection[Any]], Mapping[str, tuple[str, ...]]] = default(
+        field(default_factory=dict)
+    )
+    load_names: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
     clock_times: bool = False
     output_hints: Sequence[str] = ()
     name: str = ""
@@ -155,6 +194,23 @@ class Problem:
     def _numbered(self) -> Iterable[tuple[int, Vehicle]]:
         """Each entry of `vehicles` with the number of its first vehicle."""
         return zip([0, *self._fleet_ends], self.vehicles, strict=False)
+
+    def _periods(self, vehicle: Vehicle) -> tuple[Period, ...]:
+        profile = self.profiles.get(vehicle.profile)
+        return profile.periods if profile and profile.periods else self.periods
+
+    def _times_in(
+        self, periods: Sequence[Period], vehicle: Vehicle, origins: Any, targets: Any
+    ) -> list[Floats]:
+        """The travel times of `_legs`, in each period."""
+        usual, cells = (
+            self._legs(vehicle, origins, targets)[1],
+            (self.locations[origins], self.locations[targets]),
+        )
+        return [
+            usual * pace if isinstance(pace, float) else pace[cells] / vehicle.speed_factor
+            for _, pace in periods
+        ]
 
     def _legs(self, vehicle: Vehicle, origins: Any, targets: Any) -> tuple[Floats, Floats, Floats]:
         """Distance, travel time and cost from each origin node to its target node."""

@@ -1,6 +1,6 @@
 """The parts of an evaluated plan."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -36,7 +36,32 @@ class Step(NamedTuple):
     load: tuple[float, ...]
     distance: float
     travel_time: float
-    break_index: int | None = None
+    break_index: int | None = None  # among the vehicle's breaks; None for a driving break
+
+
+class Move(NamedTuple):
+    """A stop that is no longer on its vehicle. `after` is None if it is not served any more."""
+
+    stop: int
+    before: int
+    after: int | None
+
+
+class Workload(NamedTuple):
+    """How evenly the vehicles share what the problem's `balance` names."""
+
+    measure: str
+    vehicle: int  # the busiest
+    busiest: float
+    mean: float
+    allowed: float
+
+
+class Part(NamedTuple):
+    """Of a split order."""
+
+    delivered: tuple[float, ...]
+    collected: tuple[float, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,3 +76,5 @@ class Route:
     duration: float  # from start to end, with the start put off as far as that shortens it
     steps: Sequence[Step] = field(repr=False, compare=False)
     violations: tuple[Violation, ...] = ()
+    overtime: float = 0.0
+    parts: Mapping[int, Part] = field(default_factory=dict, hash=False)  # by index in `stops`

@@ -51,6 +51,10 @@ class Timeline:
     breaks: Sequence[Break] = ()
     barred: frozenset[tuple[int, int]] = frozenset()  # (break, leg) where the load is too high
 
+    @property
+    def opens(self) -> float:
+        return self.windows[0][0][0] - self.origin
+
     def enter(self, windows: Windows, time: float) -> float:
         """The first moment from `time` on within a window; `time` itself after the last."""
         for opens, closes in windows:
@@ -63,7 +67,7 @@ class Timeline:
 
     def earliest(self) -> Schedule | None:
         """None where a window or a break cannot be kept."""
-        return self._from(self.windows[0][0][0] - self.origin)
+        return self._from(self.opens)
 
     def shortest(self, first: Schedule) -> Schedule:
         """Tries later starts, which may wait less in later windows or with the breaks elsewhere."""
@@ -146,12 +150,12 @@ class Timeline:
         for leg in reversed(range(len(self.travel))):
             travel = self.travel[leg]
             for rest in reversed(self.breaks[done[leg] : done[leg + 1]]):
-                start = self._last_moment(rest.windows, time - rest.duration)
+                start = self.last_moment(rest.windows, time - rest.duration)
                 time, travel = start, max(0.0, travel - (time - rest.duration - start))
-            time = max(starts[leg], self._last_moment(self.windows[leg], time - travel - self.work[leg]))
+            time = max(starts[leg], self.last_moment(self.windows[leg], time - travel - self.work[leg]))
         return time
 
-    def _last_moment(self, windows: Windows, time: float) -> float:
+    def last_moment(self, windows: Windows, time: float) -> float:
         for opens, closes in reversed(windows):
             if opens - self.origin <= time + TOLERANCE:
                 return min(time, closes - self.origin)

@@ -29,6 +29,7 @@ class Tables:
         self.problem = problem
         self.depots = frozenset(problem.depots)
         self.backhauls = frozenset(problem.backhauls)
+        self.splittable = frozenset(problem.splittable)
         self.pairs: list[tuple[int, int]] = [*(row[:2] for row in problem.shipments), *problem.precedences]
         self.has_windows = bool(
             problem.windows[..., 0].any()
@@ -73,6 +74,10 @@ class Tables:
         """The word for each end of a shipment."""
         shipments = self.problem.shipments
         return {row[0]: "pickup" for row in shipments} | {row[1]: "delivery" for row in shipments}
+
+    @cached_property
+    def pickup_of(self) -> dict[int, int]:
+        return {delivery: pickup for pickup, delivery, _ in self.problem.shipments}
 
     @cached_property
     def owners(self) -> dict[int, Vehicle]:

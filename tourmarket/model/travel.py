@@ -1,5 +1,6 @@
 """Distances and travel times: from matrices, or measured between coordinates."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from tourmarket.model.arrays import Floats, floats, require
 from tourmarket.model.errors import InputError
-from tourmarket.model.given import Given, default
+from tourmarket.model.given import Given, Time, default
+from tourmarket.model.periods import Period, kept_periods
 
 METRICS = ("euclidean", "manhattan", "maximum", "att", "geo", "great-circle")
 ROUNDINGS = ("none", "round", "dimacs", "up", "down")
@@ -25,20 +27,24 @@ class Profile:
         distances: From each row's location to each column's.
         durations: Likewise, the travel times.
         costs: Replaces a vehicle's prices for distance and travel time.
+        periods: (start, factor) or (start, durations). From each start on, travel takes so many times as
+            long, or as long as that matrix says.
     """
 
     distances: Given[ArrayLike | None, Floats | None] = default(None)
     durations: Given[ArrayLike | None, Floats | None] = default(None)
     costs: Given[ArrayLike | None, Floats | None] = default(None)
+    periods: Given[Sequence[tuple[Time, ArrayLike]], tuple[Period, ...]] = default(())
 
     def __post_init__(self) -> None:
         if self.distances is None and self.durations is None:
             raise InputError("a profile needs distances or durations")
         sizes = set()
-        for name, given in vars(self).items():
-            if given is None:
+        matrices = {}
+        for name in ("distances", "durations", "costs"):
+            if (given := getattr(self, name)) is None:
                 continue
-            matrix = vars(self)[name] = floats(given, name, times=name == "durations")
+            matrix = matrices[name] = vars(self)[name] = floats(given, name, times=name == "durations")
             if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
                 raise InputError(f"{name} must be a square matrix, not of shape {matrix.shape}")
             if matrix.size and not matrix.min() >= 0:
@@ -47,9 +53,10 @@ class Profile:
             sizes.add(len(matrix))
         if len(sizes) > 1:
             raise InputError(f"the matrices of a profile differ in size: {sorted(sizes)}")
-        matrices = {name: matrix for name, matrix in vars(self).items() if matrix is not None}
-        if len(matrices) > 1 and any(matrix.max(initial=0) == np.inf for matrix in matrices.values()):
-            missing = np.logical_or.reduce([np.isinf(matrix) for matrix in matrices.values()])
+        vars(self)["periods"] = kept_periods(self.periods, self.size)
+        every = [*matrices.values(), *(pace for _, pace in self.periods if isinstance(pace, np.ndarray))]
+        if len(every) > 1 and any(matrix.max(initial=0) == np.inf for matrix in every):
+            missing = np.logical_or.reduce([np.isinf(matrix) for matrix in every])
             for name, matrix in matrices.items():
                 if not np.array_equal(missing, np.isinf(matrix)):
                     vars(self)[name] = floats(np.where(missing, np.inf, matrix), name)

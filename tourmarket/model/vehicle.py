@@ -16,8 +16,15 @@ from tourmarket.model.given import Given, Time, default
 
 ALWAYS = (0.0, math.inf)
 _LARGEST_INDEX = 2**31 - 1
-_TIMES = ("max_travel_time", "max_duration")
-_COSTS = ("fixed_cost", "distance_cost", "travel_time_cost", "task_time_cost", "duration_cost")
+_TIMES = ("max_travel_time", "max_duration", "regular_duration")
+_COSTS = (
+    "fixed_cost",
+    "distance_cost",
+    "travel_time_cost",
+    "task_time_cost",
+    "duration_cost",
+    "overtime_cost",
+)
 
 
 def _window(value: Any, name: str) -> tuple[float, float]:
@@ -40,6 +47,15 @@ def _one(values: Any, name: str) -> float:
     if len(values) != 1:
         raise InputError(f"{name} must be one number")
     return float(values[0])
+
+
+def _driving_break(value: Any, name: str) -> tuple[float, float] | None:
+    if value is None:
+        return None
+    pair = amounts(value, name, times=True)
+    if pair.shape != (2,) or not pair[0]:
+        raise InputError(f"{name} must be the most driving, above 0, and the break's duration, not {value!r}")
+    return float(pair[0]), float(pair[1])
 
 
 def _count(value: Any, name: str) -> int | None:
@@ -95,6 +111,8 @@ class Vehicle:
         travel_time_cost: Per unit of travel time.
         task_time_cost: Per unit of setup and service.
         duration_cost: Per unit of the whole time from start to end.
+        overtime_cost: Per unit of that time beyond `regular_duration`, on top of `duration_cost`.
+        regular_duration: The part of a route's duration that is not overtime.
         max_stops: In a route; reloads do not count.
         max_distance: Of a route.
         max_travel_time: Of a route.
@@ -106,6 +124,8 @@ class Vehicle:
         allowed: The only stops that it may serve; None for all.
         tied: Stops that no other vehicle may serve.
         breaks: All are taken, in this order, unless the vehicle stays at home.
+        driving_break: (most driving, duration): a rest of that duration after at most so much driving, as
+            often as needed. One of `breaks` that is as long counts.
         reload_depots: Where it may unload its pickups and load the next trip's demands.
         max_reloads: In a route.
         steps: The route that the search starts from.
@@ -124,6 +144,8 @@ class Vehicle:
     travel_time_cost: float = 0.0
     task_time_cost: float = 0.0
     duration_cost: float = 0.0
+    overtime_cost: float = 0.0
+    regular_duration: Given[Time, float] = default(math.inf)
     max_stops: int | None = None
     max_distance: float = math.inf
     max_travel_time: Given[Time, float] = default(math.inf)
@@ -135,6 +157,7 @@ class Vehicle:
     allowed: Sequence[int] | None = None
     tied: Sequence[int] = ()
     breaks: Sequence[Break] = ()
+    driving_break: Given[Sequence[Time] | None, tuple[float, float] | None] = default(None)
     reload_depots: Sequence[int] = ()
     max_reloads: int | None = None
     steps: Sequence[int] = ()
@@ -148,7 +171,7 @@ class Vehicle:
         for key in _COSTS:
             if type(fields[key]) is not float or not 0 <= fields[key] < math.inf:  # spares NumPy's overhead
                 fields[key] = _one(amounts(fields[key], f"{owner} {key}").reshape(-1), f"{owner} {key}")
-        for key in (*(cap.field for cap in caps.MEASURED), "speed_factor"):
+        for key in (*(cap.field for cap in caps.MEASURED), "regular_duration", "speed_factor"):
             fields[key] = _one(_limits(fields[key], f"{owner} {key}", key in _TIMES), f"{owner} {key}")
         for key in ("count", "max_stops", "max_reloads", "locked"):
             fields[key] = _count(fields[key], f"{owner} {key}")
@@ -167,9 +190,12 @@ class Vehicle:
             skills=words(self.skills),
             type=text(self.type),
             breaks=tuple(self.breaks),
+            driving_break=_driving_break(self.driving_break, f"{owner} driving_break"),
             id=label(self.id),
             name=text(self.name),
         )
+        if self.overtime_cost and self.regular_duration == math.inf:
+            raise InputError(f"{owner} overtime has a price, but no regular working time is given")
         if not 0 < self.speed_factor < math.inf:
             raise InputError(f"{owner} speed_factor must be above 0")
         if self.locked is None or self.locked > len(self.steps):

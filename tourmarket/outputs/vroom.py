@@ -169,7 +169,9 @@ class _Writer:
             if vehicle.speed_factor != 1:
                 # Fractions of a second are cut at each wait, and VROOM's plan mode waits as little as it can.
                 (drive,) = drive_all(self.naming.tables, {route.vehicle: route.stops}, self.timed)
-                travel = self._steps(replace(route, steps=drive.tightest_steps()), vehicle)[-1]["duration"]
+                travel = self._steps(replace(route, steps=drive.timing.tightest_steps()), vehicle)[-1][
+                    "duration"
+                ]
             driving = vehicle.travel_time_cost * travel + vehicle.distance_cost * self.length(route.distance)
         return whole_cost(fixed, float(driving), working, extras)
 

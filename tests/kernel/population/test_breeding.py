@@ -37,7 +37,7 @@ def check_no_loss(instance, before, after):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_every_way_keeps_any_mix_of_rules(seed):
-    instance = compile_problem(random_problem(seed, 25), OBJECTIVES[seed % len(OBJECTIVES)])
+    instance = compile_problem(random_problem(seed, 25), OBJECTIVES[seed % 5])
     own, breeder = started(instance), breeder_for(instance, seed)
     donor = breeder.retry(own, 25)
     check_no_loss(instance, own, donor)

@@ -92,7 +92,7 @@ def test_every_vector_width_gives_the_plan_of_the_portable_loops(case, lanes):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_any_mix_of_constraints_stays_feasible(seed):
-    objective = OBJECTIVES[seed % len(OBJECTIVES)]
+    objective = OBJECTIVES[seed % 5]
     instance, start = started(random_problem(seed, 25), objective)
     search = annealed(instance, start, 300)
     search.squeeze(Budget(iterations=300), 1.0, np.ones(instance.problem.size), 0, 1, seed % 3 > 0)

@@ -51,7 +51,8 @@ cdef class Instance:
         data.walked, data.backhaul_only_routes = not are_summed(self.rules), problem.backhaul_only_routes
         data.symmetric = all(
             matrix is None or is_symmetric(matrix)
-            for profile in problem.profiles.values() for matrix in vars(profile).values()
+            for profile in problem.profiles.values()
+            for matrix in (profile.distances, profile.durations, profile.costs)
         )
         data.longest = 2 * problem.size + 4
         states = 1 + max([len(kind.vehicle.breaks) for kind in kinds])
