@@ -15,5 +15,13 @@ class InputWarning(UserWarning):
     """The input is usable, but perhaps not what was meant."""
 
 
+class InputNote(InputWarning):
+    """Routine: what was assumed where the input is silent."""
+
+
 def notice(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def note(message: str) -> None:
+    warnings.warn(message, InputNote, stacklevel=2)
