@@ -9,12 +9,14 @@ import argparse
 from statistics import geometric_mean
 
 import tourmarket
-from benchmarks.harness.days import RULES, day_with
+from benchmarks.harness.days import day_with
+from benchmarks.harness.fleet_days import ALL_RULES as RULES
 from benchmarks.harness.tables import markdown_table
 
 
 def rounds_per_second(rule: str, stops: int, seed: int, seconds: float) -> float:
-    plan = tourmarket.solve(day_with([rule], stops, seed), time_limit=seconds, workers=1, seed=seed)
+    problem, objective = day_with([rule], stops, seed), "longest" if rule == "longest" else "cost"
+    plan = tourmarket.solve(problem, objective=objective, time_limit=seconds, workers=1, seed=seed)
     assert plan.feasible, rule
     return float(plan.statistics["iterations"] / seconds)
 

@@ -31,7 +31,7 @@ def plain_day(stops: int, chance: np.random.Generator) -> Problem:
     )
 
 
-def _fleet(problem: Problem, **changes: Any) -> Problem:
+def for_all_vehicles(problem: Problem, **changes: Any) -> Problem:
     return replace(problem, vehicles=[replace(vehicle, **changes) for vehicle in problem.vehicles])
 
 
@@ -67,11 +67,11 @@ def on_the_globe(problem: Problem, chance: np.random.Generator) -> Problem:
 
 
 def caps(problem: Problem, chance: np.random.Generator) -> Problem:
-    return _fleet(problem, max_stops=19, max_distance=90_000)
+    return for_all_vehicles(problem, max_stops=19, max_distance=90_000)
 
 
 def hours(problem: Problem, chance: np.random.Generator) -> Problem:
-    return _fleet(problem, max_duration=6 * HOUR, duration_cost=5)
+    return for_all_vehicles(problem, max_duration=6 * HOUR, duration_cost=5)
 
 
 def pickups(problem: Problem, chance: np.random.Generator) -> Problem:
@@ -85,7 +85,7 @@ def three_loads(problem: Problem, chance: np.random.Generator) -> Problem:
 
 
 def a_break(problem: Problem, chance: np.random.Generator) -> Problem:
-    return _fleet(problem, breaks=[Break(duration=2700, windows=[(3.5 * HOUR, 5 * HOUR)])])
+    return for_all_vehicles(problem, breaks=[Break(duration=2700, windows=[(3.5 * HOUR, 5 * HOUR)])])
 
 
 def two_windows(problem: Problem, chance: np.random.Generator) -> Problem:
@@ -114,7 +114,7 @@ def shipments(problem: Problem, chance: np.random.Generator) -> Problem:
 
 def reloads(problem: Problem, chance: np.random.Generator) -> Problem:
     capacity = [limit / 2 for limit in problem.vehicles[0].capacity]
-    return _fleet(problem, capacity=capacity, reload_depots=[0], fixed_cost=20_000)
+    return for_all_vehicles(problem, capacity=capacity, reload_depots=[0], fixed_cost=20_000)
 
 
 def a_real_day(problem: Problem, chance: np.random.Generator) -> Problem:
@@ -133,8 +133,10 @@ RULES: dict[str, Rule] = {"plain": lambda problem, chance: problem} | {
 
 
 def day_with(names: list[str], stops: int, seed: int) -> Problem:
+    from benchmarks.harness.fleet_days import ALL_RULES  # which builds on the rules above
+
     chance = np.random.default_rng(seed)
     problem = plain_day(stops, chance)
     for name in names:
-        problem = RULES[name](problem, chance)
+        problem = ALL_RULES[name](problem, chance)
     return problem

@@ -28,5 +28,5 @@ def simulate(problem, workers=1, reverse=False, **options):
         assert tasks or scheme.done, "the scheme has no work and is not done"
         for context, work in reversed(tasks) if reverse else tasks:
             scheme.accept(work, run_work(context, work), moment)
-    routes = routes_of(instance, scheme.best)
-    return Plan(problem, routes, objective=options.objective, statistics=scheme.statistics())
+    routes, statistics = routes_of(instance, scheme.best), scheme.statistics() | {"value": scheme.score.value}
+    return Plan(problem, routes, objective=options.objective, statistics=statistics)

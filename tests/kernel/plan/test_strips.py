@@ -125,7 +125,8 @@ def test_no_sieve_hides_a_place_and_the_price_is_exact_under_any_mix_of_rules():
     bought = Counter()
     for seed in range(500):
         bought += trade_at_random(Case(seed, 12, room=3, make=random_problem), 10, 0.25)
-    assert set(bought) >= {*Rule, "SINGLE", "PAIR", "CHAIN", "GROUP"} - {Rule.MANY_BREAKS}
+    rules = list(Rule)[: list(Rule).index(Rule.OVERTIME)]  # test_fleet_rules.py has the others
+    assert set(bought) >= {*rules, "SINGLE", "PAIR", "CHAIN", "GROUP"} - {Rule.MANY_BREAKS}
 
 
 def test_the_same_holds_in_long_tours():

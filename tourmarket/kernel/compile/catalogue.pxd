@@ -8,6 +8,7 @@ from tourmarket.kernel.plan.strip cimport Customer, StripContext, Tariff
 @cython.final
 cdef class Catalogue:
     cdef readonly double scale  # the cost of a short leg
+    cdef readonly double short_time  # its time, where the longest tour counts
     cdef StripContext context  # without its lanes, which each search chooses
     cdef Legs legs
     cdef object clock

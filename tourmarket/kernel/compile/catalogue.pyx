@@ -3,10 +3,10 @@
 import numpy as np
 
 from tourmarket.kernel.compile.customers import (
-    CUSTOMER, FLOAT_ERROR, Gaps, aligned_copy, clock_of, customers_of, reliefs,
+    CUSTOMER, FLOAT_ERROR, Gaps, aligned_copy, clock_of, customers_of, narrow_to_rides, reliefs, ride_limits,
 )
 from tourmarket.kernel.rules.table import (
-    BEYOND_WINDOWS, CAPPED, CLOCKED, ENTANGLED, TOLLED, Check, Order, Rule, check_for, order_under,
+    BEYOND_WINDOWS, CAPPED, CLOCKED, ENTANGLED, LEVELLED, TOLLED, Check, Order, Rule, check_for, order_under,
 )
 
 cimport cython
@@ -16,7 +16,9 @@ from tourmarket.kernel.buffers cimport address
 from tourmarket.kernel.compile.data cimport CHAIN, PAIR, SLACK, Data, Kind, Leg, leg, linked
 from tourmarket.kernel.compile.neighbours cimport neighbour_count, neighbours_of
 from tourmarket.kernel.extremes cimport smaller
-from tourmarket.kernel.plan.strip cimport MOST_AMOUNTS, MOST_BREAKS, PLANE, SPHERE, TABLE, Layout, kind_of
+from tourmarket.kernel.plan.strip cimport (
+    MOST_AMOUNTS, MOST_BREAKS, PLANE, SPHERE, TABLE, Layout, RideSpan, kind_of,
+)
 from tourmarket.kernel.rules.caps cimport Caps, widened
 from tourmarket.kernel.rules.loads cimport QUAD
 
@@ -36,19 +38,19 @@ def loads_rise(Instance instance not None):
     return any([any(amount) for _, _, amount in problem.shipments])
 
 
-cdef double short_leg_cost(Instance instance) except -1:
-    """The mean cost of a leg to one of a stop's ten nearest, without the far outliers of broken matrices."""
+cdef double short_leg(Instance instance, bint in_time) except -1:
+    """The mean cost or time of a leg to one of a stop's ten nearest, without the far outliers of broken matrices."""
     cdef const Data* data = &instance.data
     cdef const Kind* kind
     cdef Leg road
     cdef int stop, i
     costs = []
-    stops = instance.problem.stops
+    stops = instance.whole.stops
     for stop in stops[::len(stops) // 256 + 1].tolist():
         kind = data.kinds + stop % data.kind_count
         for i in range(min(10, neighbour_count(data)) + 1):
             road = leg(data, kind, stop, neighbours_of(data, stop)[i - 1] if i else kind.end)
-            costs.append(road.cost + road.time * (kind.duration_cost + kind.completion_cost))
+            costs.append(road.time if in_time else road.cost + road.time * (kind.duration_cost + kind.completion_cost))
     table = np.array(costs).reshape(-1, min(10, neighbour_count(data)) + 1)
     for sample in (table[:, 1:], table[:, 0] / 10):
         sample = sample[(sample > 0) & (sample < INFINITY)]
@@ -67,7 +69,8 @@ cdef class Catalogue:
         cdef int number
         if CUSTOMER.itemsize != sizeof(Customer):
             raise TypeError("the table of customers does not match the kernel's struct")
-        self.arrays, self.clock, self.scale = [], clock_of(instance), short_leg_cost(instance)
+        self.arrays, self.clock, self.scale = [], clock_of(instance), short_leg(instance, False)
+        self.short_time = short_leg(instance, True) if data.longest_counts else 0
         gaps = Gaps(self.clock)
         customers = customers_of(instance, gaps)
         self.legs = Legs(instance, customers)
@@ -77,6 +80,10 @@ cdef class Catalogue:
         context.backhauls = Rule.BACKHAULS in instance.rules
         context.scratch = <float*>self.keep(np.zeros(data.longest, np.float32))
         context.loads = <double*>self.keep(np.zeros(data.longest + data.dimensions))
+        if data.rides:
+            context.held = <float*>self.keep(np.zeros(data.longest, np.float32))
+            context.positions = <int*>self.keep(np.zeros(data.longest, np.int32))
+            context.ride_spans = <RideSpan*>self.keep(np.zeros(data.longest * sizeof(RideSpan), np.uint8))
         context.tariffs = tariffs = <Tariff*>self.keep(np.zeros(data.kind_count * sizeof(Tariff), np.uint8))
         two_channels = context.geometry.cell_size == 4
         by_type, late_costs = {}, instance.problem.late_costs
@@ -85,11 +92,16 @@ cdef class Catalogue:
             if id(source.work) not in by_type:
                 customers["work"] = source.work
                 relief = reliefs(instance, source.setup) if Rule.SHARED_SETUPS in source.rules else None
-                by_type[id(source.work)] = aligned_copy(customers), relief
-            own, relief = by_type[id(source.work)]
+                own, rides = aligned_copy(customers), None
+                if Rule.RIDE_TIMES in source.rules:
+                    rides = ride_limits(instance, source, self.clock)
+                    narrow_to_rides(instance, source, own, rides)
+                by_type[id(source.work)] = own, relief, rides
+            own, relief, rides = by_type[id(source.work)]
             tariff = tariffs + number
             tariff.data, tariff.kind = data, data.kinds + number
             tariff.customers, tariff.relief = <Customer*>self.keep(own), <float*>self.keep(relief)
+            tariff.rides, tariff.ride_margin = <float*>self.keep(rides), self.clock.margin / 2
             self.legs.attach(instance, tariff, source)
             self.set_hours(tariff, source, gaps)
             self.set_prices(tariff, source, two_channels)
@@ -145,6 +157,10 @@ cdef class Catalogue:
         tariff.jumpy = Rule.BREAKS in rules or Rule.SEVERAL_WINDOWS in rules
         tariff.durations = self.context.clocked and source.counts_duration
         tariff.loose = tariff.durations and tariff.soft and tariff.releases
+        tariff.in_traffic, tariff.timed = Rule.TRAFFIC in rules, source.counts_duration
+        tariff.most_driving, tariff.driving_rest = kind.most_driving * (1 + FLOAT_ERROR), kind.driving_rest
+        tariff.own_driving_times = rules & BEYOND_WINDOWS - {Rule.RIDE_TIMES} == {Rule.DRIVING_BREAKS}
+        tariff.steady_rides = rules & BEYOND_WINDOWS == {Rule.RIDE_TIMES}
 
     cdef void set_prices(self, Tariff* tariff, source, bint two_channels) except *:
         """Where nobody ever waits, a price on duration is one on travel and on work."""
@@ -159,12 +175,14 @@ cdef class Catalogue:
             tariff.duration_cost, tariff.completion_cost = kind.duration_cost, kind.completion_cost
         tariff.max_length = INFINITY if kind.costs else caps.distance
         tariff.max_travel, tariff.max_duration = caps.travel, caps.duration
-        tariff.first_gap = kind.locked_count
+        tariff.first_gap, tariff.by_costs = kind.locked_count, kind.costs != NULL
+        tariff.overtime_cost, tariff.regular = kind.overtime_cost, kind.regular
         check = check_for(source.rules)
         tariff.tried, tariff.walked = check >= Check.TRIAL, check == Check.WALK
         tariff.exact_if_tight = not (tariff.walked or source.rules & BEYOND_WINDOWS)
-        tariff.checked = self.context.clocked or order_under(source.rules) != Order.FREE
+        tariff.checked = self.context.clocked or order_under(source.rules) != Order.FREE or source.rules & LEVELLED
         beyond = BEYOND_WINDOWS | CAPPED | {Rule.BACKHAULS, Rule.SHIPMENTS, Rule.RELOADS}
+        beyond |= LEVELLED | {Rule.OVERTIME, Rule.SUCCESSION, Rule.SPLIT_ORDERS, Rule.INCOMPATIBLE}
         tariff.simple = not (tariff.durations or tariff.tried or source.rules & beyond)
 
     cdef void set_amounts(self, Instance instance, Tariff* tariffs) except *:
@@ -174,7 +192,9 @@ cdef class Catalogue:
         tables = instance.tables
         sums = [(tables.delivery[:, i], i) for i in range(1, dimensions)]
         sums += [(tables.returned[:, i], i) for i in range(dimensions) if tables.returned[:, i].any()]
-        counted = [(tables.nodes["role"] != 0, -1)] if Rule.STOP_CAP in instance.rules else []
+        is_visit = tables.nodes["role"] != 0
+        is_visit[instance.pieces.followers if instance.pieces else []] = False
+        counted = [(is_visit, -1)] if Rule.STOP_CAP in instance.rules else []
         rising = loads_rise(instance) or len(counted) + len(sums) > MOST_AMOUNTS
         sums = (counted + sums)[:MOST_AMOUNTS]
         if rising and dimensions <= QUAD:
@@ -194,7 +214,7 @@ cdef class Catalogue:
             tariffs[number].vetting = rising or (kind.reload_depot_count and dimensions > 1)
             for i, (_, dimension) in enumerate(sums):
                 tariffs[number].limits[i] = (
-                    kind.caps.stops if dimension < 0 else kind.capacity[dimension] + spare
+                    kind.most_visits if dimension < 0 else kind.capacity[dimension] + spare
                 )
 
     cdef void lay_out(self, Instance instance, bint two_channels) except *:
@@ -215,7 +235,8 @@ cdef class Catalogue:
         widths = {"x": not tabled, "y": not tabled, "z": context.geometry.source == SPHERE, "column": tabled}
         widths |= {"gap": 1, "drive": two_channels, "depart": states, "latest": states}
         widths |= {"tail": durations, "punctual": soft, "load": Rule.SHIPMENTS in instance.rules}
-        widths |= {"trip": Rule.RELOADS in instance.rules}
+        widths |= {"trip": Rule.RELOADS in instance.rules, "slowed": Rule.TRAFFIC in instance.rules}
+        widths |= dict.fromkeys(("elapsed", "leeway"), Rule.RIDE_TIMES in instance.rules)
         numbers = {"count": 1, "states": layout.states}
         for name, width in widths.items():
             numbers[name], numbers["count"] = numbers["count"] * bool(width), numbers["count"] + width

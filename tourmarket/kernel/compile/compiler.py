@@ -4,13 +4,16 @@ import math
 
 import numpy as np
 
+from tourmarket.kernel.compile.bonds import bonds_of
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.compile.items import bundle
 from tourmarket.kernel.compile.kinds import kinds_of
+from tourmarket.kernel.compile.pieces import pieces_of
 from tourmarket.kernel.compile.tables import Tables
 from tourmarket.kernel.rules.table import rules_of
 from tourmarket.model.arrays import Floats
 from tourmarket.model.problem import Problem
+from tourmarket.model.sharing import holders, previous_routes
 from tourmarket.model.travel import tsplib_radians
 
 _NODE = np.dtype(
@@ -44,9 +47,12 @@ def _loads(problem: Problem) -> tuple[Floats, Floats, Floats]:
     return delivery, pickup, returned
 
 
-def compile_problem(problem: Problem, objective: str = "cost") -> Instance:
-    items, origin, points = bundle(problem), _origin(problem), _points(problem)
-    kinds = kinds_of(problem, objective, items.owed)
+def compile_problem(whole: Problem, objective: str = "cost") -> Instance:
+    pieces = pieces_of(whole)
+    problem, previous = pieces.problem if pieces else whole, previous_routes(whole) if whole.change_cost else {}
+    items = bundle(problem, pieces, list(holders(whole, previous)))
+    origin, points = _origin(problem), _points(problem)
+    kinds = kinds_of(problem, objective, items.owed, previous, pieces is not None)
     for kind, rules in zip(kinds, rules_of(problem, kinds), strict=True):
         kind.rules = rules
     windows = np.empty((problem.size + 1, *problem.windows.shape[1:]))
@@ -63,5 +69,6 @@ def compile_problem(problem: Problem, objective: str = "cost") -> Instance:
     for name in ("toll", "weight", "prize", "item", "shape"):
         nodes[name] = getattr(items, name)
     release = np.append(np.where(problem.release > 0, problem.release - origin, -math.inf), -math.inf)
-    tables = Tables(nodes, points, *_loads(problem), windows, late_cost, release, origin, items)
-    return Instance(problem, objective, kinds, tables)
+    bonds = bonds_of(whole, pieces, kinds)
+    tables = Tables(nodes, points, *_loads(problem), windows, late_cost, release, origin, items, bonds)
+    return Instance(whole, pieces, objective, kinds, tables)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tourmarket.kernel.compile.instance import Instance
+from tourmarket.kernel.compile.kinds import Kind
 from tourmarket.kernel.rules.table import Rule
 from tourmarket.model.arrays import Floats
 from tourmarket.model.windows import own_windows
@@ -29,6 +30,11 @@ class Clock(NamedTuple):
 
     origin: float
     span: float  # a typical time
+
+    @property
+    def margin(self) -> float:
+        """For the error of floats in a difference of two times."""
+        return 2 * FLOAT_ERROR * self.span + 1e-6
 
     def opening(self, times: Any) -> Floats:
         return np.asarray(np.clip(times - self.origin, -NEVER, NEVER))
@@ -116,6 +122,22 @@ def reliefs(instance: Instance, setup: Floats) -> NDArray[np.float32]:
     longest = np.zeros(places.max() + 2, np.float32)
     np.maximum.at(longest, places, setup)
     return np.asarray(longest[places])
+
+
+def ride_limits(instance: Instance, kind: Kind, clock: Clock) -> NDArray[np.float32]:
+    limits = instance.tables.bonds.rides + kind.service
+    return np.asarray(np.minimum(limits * (1 + FLOAT_ERROR) + clock.margin, NEVER), np.float32)
+
+
+def narrow_to_rides(instance: Instance, kind: Kind, customers: NDArray[Any], limits: Any) -> None:
+    """A ride's limit lets the window at one of its ends say something about the other."""
+    boards_at = instance.tables.bonds.boards_at
+    assert boards_at is not None
+    ends = np.flatnonzero((boards_at >= 0) & (limits < NEVER))
+    pickups = boards_at[ends]
+    apart = limits[ends] + (kind.work + kind.setup)[pickups] - kind.work[ends]
+    customers["opens"][pickups] = np.maximum(customers["opens"][pickups], customers["opens"][ends] - apart)
+    customers["closes"][ends] = np.minimum(customers["closes"][ends], customers["closes"][pickups] + apart)
 
 
 def has_tight_windows(instance: Instance) -> bool:

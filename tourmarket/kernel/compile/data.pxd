@@ -33,6 +33,9 @@ cdef enum Role:  # of a node; 0 for a depot
     LINEHAUL = 1
     BACKHAUL = 2
 
+cdef enum Measure:  # of a tour's workload: none, then in the order of model.fleet_rules.BALANCES
+    UNMEASURED, STOPS, DURATION, DISTANCE, LOAD
+
 ctypedef struct Node:
     double x, y, z  # on the unit sphere for great circles; latitude and longitude in radians for GEO
     double opens, closes  # around all its windows; a soft window never closes
@@ -49,13 +52,24 @@ ctypedef struct Rest:
     const double* max_load  # NULL for none
     int window_count
 
+ctypedef struct Traffic:  # without any, there is one period
+    int period_count
+    const double* starts  # from minus infinity on, and then infinity
+    const double* factors  # of the period's matrix, or without matrices of the leg's time
+    const double** matrices
+
 ctypedef struct Kind:
-    int start, end
+    int number, start, end
     double opens, start_closes, end_opens, closes
     double fixed  # includes Data.vehicle_price
     double distance_cost, travel_cost, task_cost, duration_cost, completion_cost
+    double overtime_cost, regular
+    double most_driving, driving_rest  # infinite and 0 without driving breaks
+    bint timed  # its duration counts
     Caps caps
-    double pace  # time per unit of `durations`, or of distance where there are none
+    int most_visits  # its cap on stops, which the walk keeps where pieces share a visit
+    Traffic traffic
+    double pace  # time per unit of `durations`, or of distance where there are none; in traffic, at best
     double rate  # cost per unit of distance, where `proportional`
     bint proportional  # time and cost are multiples of the distance
     bint walked  # summaries only bound cost and feasibility; `walk` has the last word
@@ -67,6 +81,7 @@ ctypedef struct Kind:
     Py_ssize_t rows
     const double* work  # per node: service, and the setup that no order of stops can save
     const double* setup  # per node: the rest of the setup
+    const double* service  # per node
     const unsigned char* allowed  # per node; NULL for all
     const int* locked  # the stops that its tour starts with
     const int* reload_depots
@@ -91,6 +106,25 @@ ctypedef struct Data:
     const double* release
     Links members  # of an item, predecessors first
     Links predecessors
+    # Each of these is NULL or 0 where the problem lacks its rule.
+    const unsigned char* loose  # per node: 1 if its place in its chain is free, 2 if those of all in it are
+    const int* keys  # per node: its order's number; -1 for a depot
+    const int* behind  # per node: the key that the node before it must have, or -1
+    const int* piece_counts  # per node: of its order, if that is cut into pieces
+    const double* visit_delivery  # like `delivery` and `returned`, with a whole order for each lead
+    const double* visit_returned
+    const unsigned long long* goods  # per node, `goods_words` words of bits
+    const unsigned long long* foes  # likewise, the goods that may not go with them
+    int goods_words
+    Links homes  # the kinds that had a stop before
+    double change_cost
+    const double* rides  # per node: the longest ride to it
+    const int* boards_at  # per node: where that ride begins; -1 for the depot
+    const double* shares  # per node: what it adds to a workload of stops or load
+    int balance  # a Measure
+    int sharers  # the vehicles that count towards the mean; 0 for those in use
+    double tolerance
+    bint longest_counts
     double vehicle_price  # above any cost where the objective counts vehicles, else 0
     bint timed  # windows, a cap on duration or a price on it
     bint walked  # some kind is
@@ -102,6 +136,7 @@ ctypedef struct Data:
     double* pricing_scratch
     double* walk_scratch
     int* walk_links
+    void* journey
 
 ctypedef struct Leg:
     double distance, time, cost
@@ -180,6 +215,17 @@ cdef inline int link_count(Links links, int node) noexcept nogil:
 
 cdef inline const int* linked(Links links, int node) noexcept nogil:
     return links.nodes + links.starts[node]
+
+
+cdef inline double toll_of(const Data* data, const Kind* kind, int node) noexcept nogil:
+    """What serving it costs beside the way there and the work."""
+    cdef int i
+    if not data.homes.starts or not link_count(data.homes, node):
+        return data.nodes[node].toll
+    for i in range(link_count(data.homes, node)):
+        if linked(data.homes, node)[i] == kind.number:
+            return data.nodes[node].toll
+    return data.nodes[node].toll + data.change_cost
 
 
 cdef inline double penalised(double cost, double excess, double penalty) noexcept nogil:

@@ -72,9 +72,12 @@ def matrices_for(Instance instance not None, source):
         return None, None
     drives = profile.distances if profile.durations is None else profile.durations
     lengths = drives if profile.distances is None else profile.distances
+    if source.traffic and source.traffic.matrices:
+        drives = source.traffic.quickest
+    is_measured = Rule.DISTANCE_CAP in source.rules or instance.problem.balance == "distance"
     if source.by_cost_matrix:
         lengths = profile.costs
-    elif not vehicle.distance_cost and Rule.DISTANCE_CAP not in source.rules:
+    elif not (vehicle.distance_cost or is_measured):
         lengths = drives
     is_priced = vehicle.travel_time_cost and not source.by_cost_matrix
     is_timed = source.counts_duration or instance.rules & CLOCKED or Rule.TRAVEL_CAP in source.rules

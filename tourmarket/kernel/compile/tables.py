@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tourmarket.kernel.compile.bonds import Bonds
 from tourmarket.kernel.compile.items import Items
 from tourmarket.model.arrays import Floats
 
@@ -22,6 +23,7 @@ class Tables(NamedTuple):
     release: Floats
     origin: float
     items: Items
+    bonds: Bonds
 
 
 def is_symmetric(matrix: Floats) -> bool:

@@ -8,10 +8,12 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
 from tourmarket.kernel.buffers cimport address
-from tourmarket.kernel.compile.data cimport GROUP, NO_ITEM, Data, Kind, link_count, linked
+from tourmarket.kernel.compile.data cimport DURATION, GROUP, NO_ITEM, Data, Kind, link_count, linked
 from tourmarket.kernel.compile.instance cimport Instance
 from tourmarket.kernel.plan.pricing cimport quote
 from tourmarket.kernel.plan.tour cimport Tour, assign, free_tour, path_value
+from tourmarket.kernel.rules.company cimport part_of_item
+from tourmarket.kernel.rules.workload cimport Workloads, imbalance_of, workload_of
 
 ctypedef struct Marks:  # a node is marked for the plan or tour at hand when it holds that one's number
     long long* plan
@@ -36,7 +38,8 @@ cdef int claim(Marks* marks, int item) except -1:
 
 
 cdef int check_tour(const Data* data, const Kind* kind, const int* stops, int size, Marks* marks) except -1:
-    cdef int at, i, stop, item, awaited = 0
+    cdef int at, i, stop, item
+    cdef unsigned long long awaited = 0
     if size < kind.locked_count:
         raise ValueError("a tour lacks its locked steps")
     for at in range(size):
@@ -57,8 +60,7 @@ cdef int check_tour(const Data* data, const Kind* kind, const int* stops, int si
         else:
             if stop == item:
                 claim(marks, item)
-                awaited += link_count(data.members, item)
-            awaited -= 1
+            awaited += part_of_item(data, stop)
             for i in range(link_count(data.predecessors, stop)):
                 if marks.tour[linked(data.predecessors, stop)[i]] != marks.tour_number:
                     raise ValueError(f"stop {stop} comes without its predecessor")
@@ -120,12 +122,49 @@ def tour_costs(Instance instance not None, plan, double penalty=INFINITY):
     return costs
 
 
-def score_of(Instance instance not None, double cost, int vehicles, absent):
-    """The score of tours that cost `cost` in all, with these items left out."""
-    items = instance.tables.items
+cdef list tour_workloads(Instance instance, plan, int measure):
+    """Of a checked, feasible plan."""
+    cdef const Data* data = &instance.data
+    cdef const int* stops = <int*>address(plan.nodes)
+    cdef int* path = data.trial_nodes
+    cdef int kind, size
+    workloads = []
+    for kind, size in zip(plan.kinds.tolist(), plan.sizes.tolist()):
+        path[0], path[size + 1] = data.kinds[kind].start, data.kinds[kind].end
+        memcpy(path + 1, stops, size * sizeof(int))
+        workloads.append(workload_of(data, data.kinds + kind, path, size + 2, measure))
+        stops += size
+    return workloads
+
+
+def tour_durations(Instance instance not None, plan):
+    """Of a feasible plan whose durations count."""
+    check_structure(instance, plan)
+    return tour_workloads(instance, plan, DURATION)
+
+
+def seen_beside(Instance instance not None, score, others=None):
+    """With the imbalance that these tours have in a plan that holds the others too."""
+    cdef Workloads own = Workloads(score.workload, score.busiest, score.vehicles, 0), rest = Workloads(0, 0, 0, 0)
+    if not instance.data.balance:
+        return score
+    if others is not None:
+        rest.total, rest.busiest, rest.vehicles = others
+    return score._replace(imbalance=imbalance_of(&instance.data, &own, &rest))
+
+
+def score_of(Instance instance not None, double cost, plan):
+    """The score of a feasible plan whose tours cost `cost` in all."""
+    items, absent, vehicles = instance.tables.items, plan.absent, len(plan.kinds)
     missing, prizes = (items.weight[absent].sum(), items.prize[absent].sum()) if len(absent) else (0, 0)
     ranked = vehicles if instance.data.vehicle_price else 0
-    return Score(float(missing), ranked, float(cost + prizes), vehicles)
+    score = Score(float(missing), ranked, float(cost + prizes), vehicles)
+    if instance.data.longest_counts:
+        score = score._replace(longest=max(tour_workloads(instance, plan, DURATION), default=0.0))
+    if instance.data.balance:
+        workloads = tour_workloads(instance, plan, instance.data.balance)
+        score = score._replace(workload=float(sum(workloads)), busiest=max(workloads, default=0.0))
+    return seen_beside(instance, score)
 
 
 def appraise(Instance instance not None, plan):
@@ -133,7 +172,7 @@ def appraise(Instance instance not None, plan):
     cost = tour_costs(instance, plan).sum()
     if not cost < INFINITY:
         raise ValueError("a tour breaks a rule")
-    return score_of(instance, cost, len(plan.kinds), plan.absent)
+    return score_of(instance, cost, plan)
 
 
 def check_same_stock(Instance instance not None, given, returned):

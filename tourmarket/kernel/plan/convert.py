@@ -2,63 +2,65 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import chain
 
 import numpy as np
 
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.compile.items import Shape
 from tourmarket.kernel.plan.appraisal import tour_costs
+from tourmarket.kernel.plan.numbering import kind_of, numbered
 from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.kernel.plan.visits import as_pieces, as_visits, part_served
+from tourmarket.model.arrays import Ints
 from tourmarket.model.errors import InputError
+from tourmarket.model.sharing import Routes, previous_routes
 
 
-def routes_of(instance: Instance, plan: Tourplan) -> dict[int, list[int]]:
-    """Tours go to their kind's vehicles in order, but a vehicle keeps the tour that has its first step."""
-    free = [chain(*kind.numbers) for kind in instance.kinds]
-    starters = _starters(instance)
-    routes: dict[int, list[int]] = {}
-    others = []
-    for kind, nodes in plan.tours():
-        stops = nodes.tolist()
-        keepers = (starters[kind, stop] for stop in stops if (kind, stop) in starters) if starters else ()
-        number = next((keeper for keeper in keepers if keeper not in routes), None)
-        if number is None:
-            others.append((kind, stops))
-        else:
-            routes[number] = stops
-    for kind, stops in others:
-        routes[next(number for number in free[kind] if number not in routes)] = stops
-    return dict(sorted(routes.items()))
+def routes_of(instance: Instance, plan: Tourplan, previous: Routes | None = None) -> dict[int, list[int]]:
+    """A split order that is served in part is left out."""
+    if len(unfinished := part_served(instance, plan)):
+        return routes_of(instance, without_orders(instance, plan, unfinished), previous)
+    tours = list(plan.tours())
+
+    def is_as_good(tour: int, kind: int) -> bool:
+        own, stops = tours[tour]
+        if instance.is_levelled or instance.kinds[own].locked:
+            return kind == own
+        return _cost_of(instance, kind, stops) <= _cost_of(instance, own, stops)
+
+    visits = [(kind, as_visits(instance.pieces, nodes)) for kind, nodes in tours]
+    numbers = numbered(instance, visits, previous or previous_routes(instance.whole), is_as_good)
+    return dict(sorted(zip(numbers, (stops for _, stops in visits), strict=True)))
 
 
-def _starters(instance: Instance) -> dict[tuple[int, int], int]:
-    steps = _steps(instance)
-    return {(_kind_of(instance, number), stops[0]): number for number, stops in steps.items()}
+def without_orders(instance: Instance, plan: Tourplan, orders: Ints) -> Tourplan:
+    """Their pieces are no longer in it, not even as absent. Stops that then fit no more become absent."""
+    assert instance.pieces is not None
+    is_gone, item = np.isin(instance.pieces.order_of, orders), instance.tables.items.item
+    taken: set[int] = set()
+    tours = [(kind, _repair(instance, kind, nodes[~is_gone[nodes]].tolist(), taken)) for kind, nodes in plan.tours()]
+    absent = np.setdiff1d(np.append(plan.absent, item[plan.nodes]), [-1, *taken])
+    freed = np.bincount([kind for kind, stops in tours if not stops], minlength=len(plan.spare))
+    return Tourplan.of(tours, absent[~is_gone[absent]], plan.spare + freed)
 
 
 def _steps(instance: Instance) -> dict[int, Sequence[int]]:
     steps = {}
-    for number, vehicle in instance.problem._numbered():
+    for number, vehicle in instance.whole._numbered():
         if vehicle.steps:
             steps[number] = vehicle.steps
     return steps
 
 
-def _kind_of(instance: Instance, number: int) -> int:
-    """-1 if there is no such vehicle."""
-    owners = (
-        index for index, kind in enumerate(instance.kinds) if any(number in run for run in kind.numbers)
-    )
-    return next(owners, -1)
+def _cost_of(instance: Instance, kind: int, stops: Sequence[int] | Ints) -> float:
+    try:
+        return float(tour_costs(instance, Tourplan.of([(kind, stops)], (), np.zeros(len(instance.kinds)))).sum())
+    except ValueError:
+        return math.inf
 
 
 def _is_feasible(instance: Instance, kind: int, stops: list[int]) -> bool:
-    try:
-        alone = Tourplan.of([(kind, stops)], (), np.zeros(len(instance.kinds)))
-        return bool(tour_costs(instance, alone).sum() < math.inf)
-    except ValueError:
-        return False
+    return _cost_of(instance, kind, stops) < math.inf
 
 
 def _repair(instance: Instance, kind: int, given: Sequence[int], taken: set[int]) -> list[int]:
@@ -91,7 +93,7 @@ def _repair(instance: Instance, kind: int, given: Sequence[int], taken: set[int]
             vehicle = instance.kinds[kind]
             label = vehicle.numbers[0][0] if vehicle.vehicle.id is None else vehicle.vehicle.id
             raise InputError(
-                f"the locked steps of vehicle {label}, with what they leave on state, break a rule"
+                f"the locked steps of vehicle {label}, with what they leave on board, break a rule"
             )
         for candidate in wanted:
             if _is_feasible(instance, kind, route(kept | {candidate})):
@@ -105,8 +107,10 @@ def tourplan_of(instance: Instance, routes: Mapping[int, Sequence[int]] | None =
     spare = np.array([kind.count for kind in instance.kinds]).clip(max=instance.problem.size)
     taken: set[int] = set()
     tours = []
-    for number, given in {**_steps(instance), **(routes or {})}.items():
-        kind = _kind_of(instance, number)
+    routes = instance.whole.previous if routes is None else routes
+    locked = {number: () for number, vehicle in instance.whole._numbered() if vehicle.locked}
+    for number, given in {**locked, **as_pieces(instance, {**_steps(instance), **(routes or {})})}.items():
+        kind = kind_of(instance, number)
         if kind >= 0 and spare[kind] and (stops := _repair(instance, kind, given, taken)):
             tours.append((kind, stops))
             spare[kind] -= 1

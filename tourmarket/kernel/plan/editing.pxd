@@ -2,8 +2,10 @@
 
 from libc.math cimport INFINITY
 
+from tourmarket.kernel.compile.data cimport toll_of
 from tourmarket.kernel.plan.strip cimport (
-    SPHERE, TABLE, Customer, Span, Strip, StripContext, Tariff, has_no_stops, reserve_strip, span, span_into,
+    SPHERE, TABLE, Customer, Span, Strip, StripContext, Tariff, has_no_stops, kind_of, reserve_strip, span,
+    span_into,
 )
 from tourmarket.kernel.rules.clock cimport keep_windows
 from tourmarket.kernel.rules.loads cimport add_amounts
@@ -42,7 +44,7 @@ cdef inline void count_stop(const StripContext* context, Strip* strip, int stop,
     strip.total.load += sign * customer.demand
     strip.total.work += sign * customer.work
     if context.tolled:
-        strip.total.tolls += sign * context.data.nodes[stop].toll
+        strip.total.tolls += sign * toll_of(context.data, kind_of(strip.tariff), stop)
         strip.total.reloads += <int>sign * (context.data.nodes[stop].role == 0)
         add_amounts(context, strip, stop, sign)
 

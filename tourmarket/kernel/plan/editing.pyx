@@ -4,14 +4,17 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
 from tourmarket.kernel.compile.data cimport SLACK, Data, Kind, fetch_legs, may_serve
-from tourmarket.kernel.extremes cimport larger
+from tourmarket.kernel.extremes cimport larger, smaller
 from tourmarket.kernel.plan.strip cimport Tariff, Totals, has_no_stops, kind_of, room_in, span
 from tourmarket.kernel.plan.tour cimport path_value
 from tourmarket.kernel.rules.backhauls cimport keeps_backhauls_last
 from tourmarket.kernel.rules.clock cimport cost_if_on_time, keep_times, set_ends
+from tourmarket.kernel.rules.company cimport goods_in, keeps_goods_apart, keeps_neighbours
 from tourmarket.kernel.rules.loads cimport note_loads
 from tourmarket.kernel.rules.reloads cimport note_trips
+from tourmarket.kernel.rules.rides cimport keeps_rides
 from tourmarket.kernel.rules.segment cimport SUMMED_LOADS
+from tourmarket.kernel.rules.strain cimport overtime_at, restrain
 from tourmarket.kernel.rules.walk cimport may_reload
 
 
@@ -21,17 +24,19 @@ cdef inline bint keeps_caps(Strip* strip) noexcept nogil:
     cdef Totals* total = &strip.total
     cdef double travel = total.drive * tariff.pace
     total.spare_length, total.spare_travel = tariff.max_length - total.length, tariff.max_travel - travel
-    total.spare_time = tariff.max_duration - (travel + total.work + total.setups + tariff.resting)
+    total.spare_time = tariff.max_duration - (travel + total.work + total.setups + total.idle - total.slowed)
+    if tariff.own_driving_times:  # its columns may lack the break that a further stop makes necessary
+        total.spare_time = smaller(total.spare_time, tariff.closes - tariff.opens - (travel + total.work + total.idle))
     return (
         (total.spare_length >= 0) & (total.spare_travel >= 0) & (total.spare_time >= 0)
-        & (total.duration <= tariff.max_duration)
+        & (total.duration <= tariff.max_duration + total.slowed)
     )
 
 
 cdef void clear_totals(const StripContext* context, Strip* strip) noexcept nogil:
     cdef double surcharge = strip.total.surcharge
     memset(&strip.total, 0, sizeof(Totals))
-    strip.total.surcharge, strip.total.first_backhaul = surcharge, 1
+    strip.total.surcharge, strip.total.first_backhaul, strip.total.idle = surcharge, 1, strip.tariff.resting
     strip.total.spare_length = strip.total.spare_travel = strip.total.spare_time = INFINITY
     if context.clocked:
         set_ends(context, strip)
@@ -75,6 +80,12 @@ cdef double exact_cost(const StripContext* context, const Strip* strip) noexcept
     return path_value(data, &roomier, strip.node, strip.size, INFINITY)
 
 
+cdef bint keeps_company(const Data* data, Strip* strip) noexcept nogil:
+    if data.goods:
+        strip.total.goods = goods_in(data, strip.node, strip.size, 0)
+    return keeps_neighbours(data, strip.node, strip.size) and keeps_goods_apart(data, strip.node, strip.size)
+
+
 cdef bint reckon_rules(const StripContext* context, Strip* strip) noexcept nogil:
     cdef const Tariff* tariff = strip.tariff
     cdef Totals* total = &strip.total
@@ -91,7 +102,13 @@ cdef bint reckon_rules(const StripContext* context, Strip* strip) noexcept nogil
         total.cost = sum_of_prices(strip)
         if not total.cost < INFINITY or (context.backhauls and not keeps_backhauls_last(context.data, strip)):
             return False
-        if (context.clocked and not keep_times(context, strip)) or not keeps_caps(strip):
+        if (context.data.keys or context.data.goods) and not keeps_company(context.data, strip):
+            return False
+        if context.clocked and not keep_times(context, strip):
+            return False
+        if tariff.timed and not context.clocked:
+            total.duration = total.drive * tariff.pace + total.work
+        if not keeps_caps(strip) or (tariff.rides and not keeps_rides(context, strip)):
             return False
         if context.layout.load:
             note_loads(context, strip)
@@ -101,12 +118,20 @@ cdef bint reckon_rules(const StripContext* context, Strip* strip) noexcept nogil
         if tariff.durations:
             total.cost += <double>tariff.duration_cost * total.duration
             total.cost += tariff.completion_cost * larger(
-                <double>total.end - tariff.opens, strip.tail[0] + tariff.resting
+                <double>total.end - tariff.opens, strip.tail[0] + total.idle
             )
+        if tariff.in_traffic:
+            total.cost += total.slowed * kind_of(tariff).travel_cost
+        if tariff.overtime_cost:
+            total.overtime = overtime_at(strip, total.duration)
+            total.cost += total.overtime
         if tariff.walked:
             exact = exact_cost(context, strip)
             total.hidden, total.cost = exact - total.cost, exact
             if exact == INFINITY:
                 return False
+        total.strain = 0
+        if context.strain.measure:
+            restrain(context, strip)
     strip.clean_head = strip.clean_tail = strip.size
     return True

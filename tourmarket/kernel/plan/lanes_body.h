@@ -89,6 +89,10 @@ SHARED void OWN(sift_strip)(
         const FLOATS drive = legs.drive_to + legs.drive_onward - CELLS(strip->drive + first), slower = drive * tariff->pace;
         FLOATS price = longer * tariff->rate + strip->toll + drive * tariff->drive_rate;
         open &= AT_MOST(longer, ALL(strip->total.spare_length)) & AT_MOST(slower, ALL(strip->spare_travel));
+        if (query->strain.measure == TM_DISTANCE && !tariff->by_costs)
+            price += OWN(strain_at)(&query->strain, longer + (float)strip->total.workload) - (float)strip->total.strain;
+        if (!clocked && tariff->timed)
+            price += OWN(convex_prices)(strip, &query->strain, slower + (strip->total.duration + stop->work));
         if (clocked) {
             const FLOATS to = legs.drive_to * tariff->pace, onward = legs.drive_onward * tariff->pace;
             const FLOATS added = slower + (stop->work - strip->relief);
@@ -100,11 +104,15 @@ SHARED void OWN(sift_strip)(
             OWN(cross)(&times, tariff, onward, breaks);
             const FLOATS rejoined = OWN(rejoin)(&times, strip, first, breaks);
             open &= LESS(rejoined, NONE);
+            if (tariff->rides) {
+                open &= AT_MOST(added, CELLS(strip->leeway + first));
+                open &= AT_MOST(CELLS(strip->elapsed + first) + to + stop->work, ALL(strip->ride));
+            }
             *any_loose |= open & loose;
             if (tariff->soft)
                 price += late + OWN(pushed_lateness)(strip, first, times.by_breaks[0], loose);
             if (tariff->durations)
-                price += OWN(longer_day)(strip, first, stop, to, onward, added, rejoined, loose);
+                price += OWN(longer_day)(strip, &query->strain, first, stop, to, onward, added, rejoined, loose);
         }
         STORE(strip->bid + first, PICK(open & LESS(price, NONE), price, NONE));
         OWN(note)(best, open, price, which, first);

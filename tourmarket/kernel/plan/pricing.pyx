@@ -10,6 +10,7 @@ from tourmarket.kernel.extremes cimport larger, smaller
 from tourmarket.kernel.plan.tour cimport (
     copy_tour, free_tour, insert_node, is_empty, path_value, refresh, remove_node, value_of,
 )
+from tourmarket.kernel.rules.company cimport regroup
 from tourmarket.kernel.rules.segment cimport (
     SUMMED_LOADS, Segment, append, concat, departure, join, judge, single,
 )
@@ -296,6 +297,7 @@ cdef int without_item(const Data* data, const Tour* tour, int item, int* nodes) 
     for i in range(tour.path.size):
         nodes[size] = tour.path.node[i]
         size += data.nodes[nodes[size]].item != item
+    regroup(data, nodes, size)
     return (
         without_idle_reloads(data, nodes, size, data.kinds[tour.kind].locked_count) if data.walked else size
     )

@@ -7,6 +7,7 @@
 typedef struct {
     Geometry geometry;
     int clocked; /* strips have the columns of times */
+    Strain strain;
     int stop;
     const Customer *place; /* the stop, for what is the same to all kinds */
     float price;           /* in: the bound; out: the lowest bid below it */

@@ -13,6 +13,7 @@ ctypedef struct Standing:  # begins like tourplan.Score
     double cost  # with lost prizes, without the vehicle price
     int vehicles
     double excess
+    double imbalance, longest  # not sums: who needs them sets them
 
 
 cdef inline void count_tour(Standing* total, const Data* data, const Tour* tour, int sign) noexcept nogil:
@@ -50,4 +51,8 @@ cdef inline bint beats(const Standing* one, const Standing* other) noexcept nogi
         return one.missing < other.missing
     if one.ranked_vehicles != other.ranked_vehicles:
         return one.ranked_vehicles < other.ranked_vehicles
+    if fabs(one.imbalance - other.imbalance) > noise_in(one.imbalance):
+        return one.imbalance < other.imbalance
+    if fabs(one.longest - other.longest) > noise_in(one.longest):
+        return one.longest < other.longest
     return one.cost + noise_in(one.cost) < other.cost

@@ -38,7 +38,7 @@ cdef void dissolve(PlanState* state, int slot) noexcept nogil
 
 
 cdef inline Standing standing_of(const PlanState* state) noexcept nogil:
-    cdef Standing total = Standing(0, 0, 0, 0, 0)
+    cdef Standing total = Standing(0, 0, 0, 0, 0, 0, 0)
     cdef int i
     for i in range(state.slot_count):
         count_tour(&total, state.data, state.tours + i, 1)

@@ -49,6 +49,19 @@ typedef struct {
     float remaining; /* its own and that of those after it */
 } Pause;
 
+/* A price on a tour's workload above the knee, by which a search evens workloads out. */
+typedef struct {
+    int measure; /* a Measure of data.pxd; 0 for none */
+    double knee, slope, curve;
+} Strain;
+
+enum { TM_DURATION = 2, TM_DISTANCE = 3 };
+
+typedef struct {
+    int first, last; /* positions; the ride is from leaving the one to leaving the other */
+    float limit;
+} RideSpan;
+
 /* One kind of vehicle. A leg has a length, which `rate` prices, and a drive, which `pace` turns into time. */
 typedef struct Tariff {
     const Customer *customers;
@@ -81,6 +94,15 @@ typedef struct Tariff {
     double limits[TM_MOST_AMOUNTS];
     const float *gaps;
     const float *relief; /* per node, the longest setup that it may spare another; NULL for none */
+    int by_costs;        /* its lengths are those of a matrix of costs */
+    int timed;           /* its duration counts, whether or not it ever waits */
+    float overtime_cost, regular;
+    int in_traffic;                   /* `pace` and the drives are those of the best hour */
+    float most_driving, driving_rest; /* infinite and 0 without driving breaks */
+    int own_driving_times;            /* they are the only rule of time beside single windows */
+    int steady_rides;                 /* likewise for ride times */
+    const float *rides;               /* per node, the limit of its RideSpan; NULL for none */
+    float ride_margin;
 } Tariff;
 
 /* A table is stored in square tiles, so that near rows share their pages. */
@@ -100,7 +122,12 @@ typedef struct {
     float held;                 /* the longest that a trip waits for a release */
     float hidden;               /* the part of the cost that only the walk sees */
     float spare_length, spare_travel, spare_time; /* what the caps leave, the last for work and travel together */
+    float idle;    /* in the duration, beside work and the drives: breaks, and what traffic adds */
+    float slowed;  /* the latter, on the earliest schedule */
+    int unsure;    /* only the walk can tell whether it keeps its rules of time */
     int reloads, last_linehaul, first_backhaul;
+    double overtime, strain, workload; /* the first two are parts of the cost */
+    unsigned long long goods;          /* their first word */
     double amounts[TM_MOST_AMOUNTS]; /* further loads and counts, whose sums have limits */
 } Totals;
 
@@ -122,9 +149,13 @@ typedef struct {
     float *punctual; /* the latest start of work that makes nobody later than need be */
     float *load;     /* on each gap, in the first dimension; only where there are shipments */
     float *trip;     /* per gap, what its trip takes from the depot, likewise; only where there are reloads */
+    float *slowed;   /* what traffic has added up to each position */
+    float *elapsed;  /* work and travel since the depot, on leaving each position */
+    float *leeway;   /* per gap, the further time that the rides across it can bear */
     float *bid;      /* scratch: the sieve's bound for each gap */
     int first, last; /* the gaps that are on offer */
     float spare_travel, relief;
+    float ride;         /* the stop's limit, if its ride begins at the depot */
     float fullest_trip; /* that can take the stop; infinite for a kind without reloads */
     int loose;  /* waiting and lateness may fall even where the stop takes more time */
     int vetted; /* the bids already respect the loads along the tour */

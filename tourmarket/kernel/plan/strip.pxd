@@ -35,6 +35,14 @@ cdef extern from "plan/strip.h":
         Hours hours
         float duration, remaining
 
+    ctypedef struct Strain:
+        int measure
+        double knee, slope, curve
+
+    ctypedef struct RideSpan:
+        int first, last
+        float limit
+
     ctypedef struct Tariff:
         const Customer* customers
         float rate, drive_rate, pace
@@ -54,11 +62,18 @@ cdef extern from "plan/strip.h":
         double limits[MOST_AMOUNTS]
         const float* gaps
         const float* relief
+        const float* rides
+        bint by_costs, timed, in_traffic, own_driving_times, steady_rides
+        float overtime_cost, regular, most_driving, driving_rest, ride_margin
 
     ctypedef struct Totals:
         double cost, load, surcharge, length, drive, work, tolls
         float end, start, duration, completion, setups, lateness, held, hidden
         float spare_length, spare_travel, spare_time
+        float idle, slowed
+        double overtime, strain, workload
+        unsigned long long goods
+        bint unsure
         int reloads, last_linehaul, first_backhaul
         double amounts[MOST_AMOUNTS]
 
@@ -77,9 +92,12 @@ cdef extern from "plan/strip.h":
         float* punctual
         float* load
         float* trip
+        float* slowed
+        float* elapsed
+        float* leeway
         float* bid
         Totals total
-        float toll, spare_travel, relief, fullest_trip
+        float toll, spare_travel, relief, ride, fullest_trip
         bint loose, vetted
         int size, kind, stride, first, last, clean_head, clean_tail
 
@@ -93,6 +111,7 @@ cdef extern from "plan/query.h":
     ctypedef struct Query:
         Geometry geometry
         bint clocked, any_loose
+        Strain strain
         const Customer* place
         float price
         int stop, strip, after
@@ -121,7 +140,7 @@ cdef extern from "plan/query.h":
         void (*shift)(Strip* strip, int start, int to, int columns) noexcept nogil
 
 ctypedef struct Layout:  # each column's number after that of the nodes; 0 for one that the problem lacks
-    int x, y, z, column, gap, drive, depart, latest, tail, punctual, load, trip
+    int x, y, z, column, gap, drive, depart, latest, tail, punctual, load, trip, slowed, elapsed, leeway
     int count  # with the nodes, without the bids
     int states  # columns under `depart`, and under `latest`
 
@@ -143,6 +162,10 @@ ctypedef struct StripContext:  # what all strips of an instance share
     double origin  # the times of strips count from this one
     float* scratch  # per position: the release of a depot's trip
     double* loads  # scratch, per position
+    float* held  # likewise
+    RideSpan* ride_spans  # scratch
+    int* positions  # scratch, per node
+    Strain strain  # each search's own
 
 ctypedef struct Span:  # a leg, as strips hold it
     float length, drive

@@ -31,6 +31,8 @@ cdef void grow_strip(const Layout* layout, Strip* strip, int size) noexcept nogi
     strip.depart, strip.latest = block + layout.depart * stride, block + layout.latest * stride
     strip.tail, strip.punctual = block + layout.tail * stride, block + layout.punctual * stride
     strip.load, strip.trip = block + layout.load * stride, block + layout.trip * stride
+    strip.slowed, strip.elapsed = block + layout.slowed * stride, block + layout.elapsed * stride
+    strip.leeway = block + layout.leeway * stride
     strip.bid = block + layout.count * stride
 
 

@@ -8,14 +8,32 @@ import numpy as np
 from tourmarket.kernel.plan.standing import score_beats
 from tourmarket.model.arrays import Ints
 
+Others = tuple[float, float, int]  # the workload, busiest and vehicles of the tours outside a region
+
 
 class Score(NamedTuple):
-    """The goals in their order. `ranked_vehicles` is 0 unless the objective counts vehicles."""
+    """`rank` has the goals in their order. A goal that the problem lacks is 0."""
 
     missing: float  # weight of the required items that are left out, by priority and then by number
     ranked_vehicles: int
     cost: float
     vehicles: int
+    imbalance: float = 0.0
+    longest: float = 0.0
+    workload: float = 0.0  # in all, of what is to be balanced
+    busiest: float = 0.0
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        return self.missing, self.ranked_vehicles, self.imbalance, self.longest, self.cost, self.vehicles
+
+    @property
+    def value(self) -> float:
+        """The objective's figure."""
+        return self.longest or self.cost
+
+    def __lt__(self, other: Any) -> bool:
+        return bool(self.rank < other.rank)
 
     def beats(self, other: "Score") -> bool:
         return score_beats(self, other)

@@ -11,6 +11,7 @@ from tourmarket.kernel.compile.catalogue import catalogue_of
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.covering.partitioning import partitioned
 from tourmarket.kernel.partition.districts import district_around
+from tourmarket.kernel.plan.appraisal import appraise
 from tourmarket.kernel.plan.tourplan import Tourplan, ints
 from tourmarket.kernel.population.grafting import exchanged_tours, grafted, seams
 from tourmarket.kernel.population.harvest import Harvest
@@ -80,6 +81,8 @@ class Breeder:
         """Anneals some neighbouring tours anew, perhaps one less."""
         self.rounds += _OVERHEAD
         given, rest = self._district(own, stops)
+        if self.instance.is_levelled:
+            return self._levelled(own, given, rest)
         fewer = None
         if self.chance.random() < _DROP_CHANCE:
             fewer, spent = with_a_tour_less(
@@ -104,6 +107,15 @@ class Breeder:
             return own
         found = self._anneal(child.plan, _REPACKING)
         return self._with(own, given, found, rest)
+
+    def _levelled(self, own: Priced, given: Tourplan, rest: Tourplan) -> Priced:
+        """A retry where only the whole plan can say what is better."""
+        settings, beside = self.settings, appraise(self.instance, rest)
+        workload, busiest, vehicles = settings.get("others") or (0.0, 0.0, 0)
+        others = workload + beside.workload, max(busiest, beside.busiest), vehicles + beside.vehicles
+        self.settings = settings | {"others": others}
+        found, self.settings = self._anneal(given, _RETRY), settings
+        return blended(self.instance, own, priced(self.instance, Tourplan.joined([rest, found])))
 
     def _district(self, own: Priced, stops: float) -> tuple[Tourplan, Tourplan]:
         """Some neighbouring tours with all spare vehicles, and the rest."""

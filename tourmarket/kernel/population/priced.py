@@ -18,7 +18,7 @@ class Priced(NamedTuple):
 
 
 def _totalled(instance: Instance, plan: Tourplan, costs: Floats) -> Priced:
-    return Priced(plan, costs, score_of(instance, costs.sum(), len(costs), plan.absent))
+    return Priced(plan, costs, score_of(instance, costs.sum(), plan))
 
 
 def priced(instance: Instance, plan: Tourplan) -> Priced:

@@ -5,6 +5,7 @@ A strip keeps a time for each number of breaks taken, so a break is never tied t
 
 from tourmarket.kernel.extremes cimport if_above, larger_float, smaller_float
 from tourmarket.kernel.plan.strip cimport Hours, Pause, Tariff
+from tourmarket.kernel.rules.traffic cimport Road, arrival_by, departure_for, drive_since, drive_until
 
 
 cdef inline float first_moment(const Tariff* tariff, const Hours* hours, float time) noexcept nogil:
@@ -68,3 +69,44 @@ cdef inline void drive_back(
             )
             departure = smaller_float(departure - pause.duration, free)
             times[more] = larger_float(times[more], departure)
+
+
+cdef inline void drive_on_in_traffic(
+    const Tariff* tariff, float* times, Road* road, double origin, int breaks
+) noexcept nogil:
+    """As `drive_on`. The road's times count from another origin than the strip's."""
+    cdef const Pause* pause
+    cdef double left
+    cdef float free, begin
+    cdef int taken, following
+    for taken in range(breaks, -1, -1):
+        free, left = times[taken], 1
+        times[taken] = arrival_by(road, free + origin, 1) - origin
+        for following in range(taken, breaks):
+            pause = tariff.breaks + following
+            if free > pause.hours.closes:
+                break
+            begin = first_moment(tariff, &pause.hours, free)
+            drive_until(road, free + origin, &left, begin + origin)
+            free = begin + pause.duration
+            times[following + 1] = smaller_float(times[following + 1], arrival_by(road, free + origin, left) - origin)
+
+
+cdef inline void drive_back_in_traffic(
+    const Tariff* tariff, float* times, Road* road, double origin, int breaks
+) noexcept nogil:
+    cdef const Pause* pause
+    cdef double share
+    cdef float free, begin
+    cdef int left, more
+    for left in range(breaks, -1, -1):
+        free, share = times[left], 1
+        times[left] = departure_for(road, free + origin, 1) - origin
+        for more in range(left + 1, breaks + 1):
+            pause = tariff.breaks + (breaks - more)
+            if free - pause.duration < pause.hours.opens:
+                break
+            begin = last_moment(tariff, &pause.hours, free - pause.duration)
+            drive_since(road, free + origin, &share, begin + pause.duration + origin)
+            free = begin
+            times[more] = larger_float(times[more], departure_for(road, free + origin, share) - origin)

@@ -10,12 +10,21 @@ from tourmarket.kernel.extremes cimport larger, larger_float, smaller_float
 from tourmarket.kernel.plan.strip cimport (
     MOST_BREAKS, NEVER, Customer, Hours, Strip, StripContext, Tariff, Totals, kind_of,
 )
-from tourmarket.kernel.rules.breaks cimport drive_back, drive_on, first_moment, last_moment
+from tourmarket.kernel.rules.breaks cimport (
+    drive_back, drive_back_in_traffic, drive_on, drive_on_in_traffic, first_moment, last_moment,
+)
+from tourmarket.kernel.rules.driving cimport breaks_in, keep_driving_times
+from tourmarket.kernel.rules.journey cimport counts_as_driving_break
+from tourmarket.kernel.rules.traffic cimport Road, any_road, time_in, turn_into
+
+cdef enum:
+    AGES = 30_000_000
 
 ctypedef struct Needs:  # constant at each call, so that the compiler leaves out what a kind lacks
     int breaks
     bint gaps
     bint extras  # lateness, releases or setups, each of which an edit may change anywhere in the tour
+    bint traffic
 
 
 cdef inline void set_ends(const StripContext* context, Strip* strip) noexcept nogil:
@@ -27,6 +36,10 @@ cdef inline void set_ends(const StripContext* context, Strip* strip) noexcept no
         strip.latest[breaks * strip.stride + last] = -INFINITY if breaks else tariff.closes
     if context.layout.tail:
         strip.tail[0] = strip.tail[last] = 0
+    if context.layout.slowed:
+        strip.slowed[0] = 0
+    if context.layout.leeway:
+        strip.elapsed[0], strip.leeway[0] = 0, NEVER
     if context.layout.punctual:
         strip.punctual[last] = tariff.closes
     strip.total.end, strip.total.start = tariff.end_opens, tariff.start_closes
@@ -97,6 +110,34 @@ cdef inline void find_releases(const StripContext* context, const Strip* strip) 
         ready = larger_float(ready, data.release[strip.node[at]] - context.origin) if is_stop else -NEVER
 
 
+cdef inline Road* road_of(const StripContext* context, const Strip* strip, Road* road, int gap) noexcept nogil:
+    cdef const Kind* kind = kind_of(strip.tariff)
+    turn_into(road, context.data, kind, strip.node[gap], strip.node[gap + 1], strip.drive[gap] * strip.tariff.pace)
+    return road
+
+
+cdef inline void cross_gap(
+    const StripContext* context, Strip* strip, float* times, Road* road, int gap, Needs needs
+) noexcept nogil:
+    cdef float travel = strip.drive[gap] * strip.tariff.pace, left = times[0]
+    if not needs.traffic:
+        drive_on(strip.tariff, times, travel, needs.breaks, needs.gaps)
+        return
+    drive_on_in_traffic(strip.tariff, times, road_of(context, strip, road, gap), context.origin, needs.breaks)
+    # Long before the origin floats say nothing of a leg, but then it lies in the first period.
+    travel = times[0] - left - travel if left > -AGES else time_in(road, 0) - travel
+    strip.slowed[gap + 1] = strip.slowed[gap] + larger_float(travel, 0)
+
+
+cdef inline void cross_gap_back(
+    const StripContext* context, Strip* strip, float* times, Road* road, int gap, Needs needs
+) noexcept nogil:
+    if needs.traffic:
+        drive_back_in_traffic(strip.tariff, times, road_of(context, strip, road, gap), context.origin, needs.breaks)
+    else:
+        drive_back(strip.tariff, times, strip.drive[gap] * strip.tariff.pace, needs.breaks, needs.gaps)
+
+
 cdef inline bint forwards(const StripContext* context, Strip* strip, Needs needs) noexcept nogil:
     """Departures, the end, lateness and setups. Whether the tour is on time."""
     cdef const Tariff* tariff = strip.tariff
@@ -105,6 +146,7 @@ cdef inline bint forwards(const StripContext* context, Strip* strip, Needs needs
     cdef int first = strip.clean_head, last = strip.size - 1 - strip.clean_tail, at, taken
     cdef float work, begin, opens, setup, lateness = 0, setups = 0, held = 0, late = 0
     cdef bint same, releases = needs.extras and tariff.releases
+    cdef Road road = any_road(kind_of(tariff))
     if releases:
         strip.depart[0] = larger_float(tariff.opens, context.scratch[0])
         held, late = strip.depart[0] - tariff.opens, strip.depart[0] - tariff.start_closes
@@ -112,8 +154,8 @@ cdef inline bint forwards(const StripContext* context, Strip* strip, Needs needs
         times[taken] = strip.depart[taken * strip.stride + first - 1]
     for at in range(first, strip.size - 1):
         customer = tariff.customers + strip.node[at]
-        work, opens, same = customer.work, customer.hours.opens, not needs.extras and at > last
-        drive_on(tariff, times, strip.drive[at - 1] * tariff.pace, needs.breaks, needs.gaps)
+        work, opens, same = customer.work, customer.hours.opens, not (needs.extras or needs.traffic) and at > last
+        cross_gap(context, strip, times, &road, at - 1, needs)
         if releases:
             held = larger_float(context.scratch[at] - times[0], held)
             opens = larger_float(opens, context.scratch[at])
@@ -135,7 +177,7 @@ cdef inline bint forwards(const StripContext* context, Strip* strip, Needs needs
             strip.depart[taken * strip.stride + at] = times[taken]
         if same:
             return late <= 0
-    drive_on(tariff, times, strip.drive[strip.size - 2] * tariff.pace, needs.breaks, needs.gaps)
+    cross_gap(context, strip, times, &road, strip.size - 2, needs)
     strip.total.end = larger_float(times[needs.breaks], tariff.end_opens)
     strip.total.lateness, strip.total.setups, strip.total.held = lateness, setups, held
     return late <= 0 and times[needs.breaks] <= tariff.closes
@@ -156,12 +198,13 @@ cdef inline void backwards(const StripContext* context, Strip* strip, Needs need
     cdef int first = strip.clean_head, last = strip.size - 1 - strip.clean_tail, at, left
     cdef float setup = 0, begin, opens
     cdef bint same
+    cdef Road road = any_road(kind_of(tariff))
     for left in range(needs.breaks + 1):
         times[left] = strip.latest[left * strip.stride + last + 1]
     for at in range(last, 0, -1):
         customer = tariff.customers + strip.node[at]
         opens, same = customer.hours.opens, not needs.extras and at < first
-        drive_back(tariff, times, strip.drive[at] * tariff.pace, needs.breaks, needs.gaps)
+        cross_gap_back(context, strip, times, &road, at, needs)
         if needs.extras:
             setup = setup_at(context.data, strip, at)
         for left in range(needs.breaks + 1):
@@ -175,7 +218,7 @@ cdef inline void backwards(const StripContext* context, Strip* strip, Needs need
             times[left] = begin
         if same:
             return
-    drive_back(tariff, times, strip.drive[0] * tariff.pace, needs.breaks, needs.gaps)
+    cross_gap_back(context, strip, times, &road, 0, needs)
     strip.total.start = smaller_float(times[needs.breaks], tariff.start_closes)
 
 
@@ -212,8 +255,8 @@ cdef inline void find_duration(const StripContext* context, Strip* strip) noexce
         )
         strip.tail[at] = busy
     strip.tail[0] = busy + strip.drive[0] * tariff.pace
-    total.duration = larger_float(strip.tail[0] + tariff.resting, total.end - total.start)
-    total.completion = larger_float(strip.tail[0] + tariff.resting, total.end - tariff.opens)
+    total.duration = larger_float(strip.tail[0] + total.idle, total.end - total.start)
+    total.completion = larger_float(strip.tail[0] + total.idle, total.end - tariff.opens)
 
 
 cdef inline bint both_ways(const StripContext* context, Strip* strip, Needs needs) noexcept nogil:
@@ -223,8 +266,20 @@ cdef inline bint both_ways(const StripContext* context, Strip* strip, Needs need
     if not forwards(context, strip, needs):
         return False
     strip.clean_head = clean_head
-    backwards(context, strip, Needs(needs.breaks, needs.gaps, needs.extras and strip.tariff.relief != NULL))
+    backwards(context, strip, Needs(needs.breaks, needs.gaps, needs.extras and strip.tariff.relief != NULL, needs.traffic))
     return True
+
+
+cdef inline void add_driving_breaks(Strip* strip) noexcept nogil:
+    """As few as there may be."""
+    cdef const Tariff* tariff = strip.tariff
+    cdef float travel = strip.total.drive * tariff.pace, breaks = breaks_in(tariff, travel)
+    cdef int i
+    if not tariff.own_driving_times:
+        strip.total.unsure |= travel + 2 * strip.total.slowed > tariff.most_driving
+    for i in range(kind_of(tariff).rest_count):
+        breaks -= counts_as_driving_break(kind_of(tariff), i)
+    strip.total.idle += larger_float(breaks, 0) * tariff.driving_rest
 
 
 cdef inline bint keep_times(const StripContext* context, Strip* strip) noexcept nogil:
@@ -235,16 +290,28 @@ cdef inline bint keep_times(const StripContext* context, Strip* strip) noexcept 
         find_releases(context, strip)
     if tariff.relief or (tariff.releases and tariff.soft):
         strip.clean_head = strip.clean_tail = 1
-    if tariff.break_count > 1 or (tariff.jumpy and extras) or (gaps and tariff.break_count):
-        on_time = both_ways(context, strip, Needs(tariff.break_count, True, extras))
+    strip.total.unsure = False
+    if tariff.in_traffic:
+        if tariff.break_count or gaps or extras:
+            on_time = both_ways(context, strip, Needs(tariff.break_count, True, extras, True))
+        else:
+            on_time = both_ways(context, strip, Needs(0, False, False, True))
+        strip.total.slowed = strip.slowed[strip.size - 1]
+    elif tariff.own_driving_times:
+        on_time = keep_driving_times(strip)
+    elif tariff.break_count > 1 or (tariff.jumpy and extras) or (gaps and tariff.break_count):
+        on_time = both_ways(context, strip, Needs(tariff.break_count, True, extras, False))
     elif tariff.break_count:
-        on_time = both_ways(context, strip, Needs(1, False, False))
+        on_time = both_ways(context, strip, Needs(1, False, False, False))
     elif gaps:
-        on_time = both_ways(context, strip, Needs(0, True, False))
+        on_time = both_ways(context, strip, Needs(0, True, False, False))
     elif extras:
-        on_time = both_ways(context, strip, Needs(0, False, True))
+        on_time = both_ways(context, strip, Needs(0, False, True, False))
     else:
-        on_time = both_ways(context, strip, Needs(0, False, False))
+        on_time = both_ways(context, strip, Needs(0, False, False, False))
+    strip.total.idle = tariff.resting + strip.total.slowed
+    if tariff.most_driving < INFINITY:
+        add_driving_breaks(strip)
     if on_time and tariff.soft:
         find_punctual(context, strip)
     if on_time and tariff.durations:

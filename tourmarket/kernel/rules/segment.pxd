@@ -8,7 +8,7 @@ the caller's to keep.
 from libc.math cimport INFINITY
 
 from tourmarket.kernel.compile.data cimport (
-    BACKHAUL, LINEHAUL, SLACK, Data, Kind, Leg, Node, leg, may_serve, penalised,
+    BACKHAUL, LINEHAUL, SLACK, Data, Kind, Leg, Node, leg, may_serve, penalised, toll_of,
 )
 from tourmarket.kernel.extremes cimport larger, smaller
 from tourmarket.kernel.rules.caps cimport excess_over
@@ -57,7 +57,7 @@ cdef inline Segment single(const Data* data, const Kind* kind, int node) noexcep
     path.stops = facts.role != 0
     path.flags = facts.role if may_serve(kind, node) and (facts.role or kind.reload_depot_count) else BROKEN
     path.duration = kind.work[node]
-    path.cost = kind.task_cost * path.duration + facts.toll
+    path.cost = kind.task_cost * path.duration + toll_of(data, kind, node)
     for i in range(SUMMED_LOADS):
         if i < data.dimensions:
             path.load[i].delivery = data.delivery[node * data.dimensions + i]
@@ -146,6 +146,7 @@ cdef inline double cost_of(const Data* data, const Kind* kind, const Segment* wh
         kind.fixed
         + whole.cost
         + kind.duration_cost * whole.duration
+        + kind.overtime_cost * larger(whole.duration - kind.regular, 0)
         + kind.completion_cost * (departure(whole) - kind.opens)
     )
 

@@ -79,11 +79,29 @@ SHARED FLOATS OWN(pushed_lateness)(const Strip *strip, int first, FLOATS arrival
     return PICK(loose, ALL(-strip->total.lateness), push * strip->tariff->least_late_cost);
 }
 
+SHARED FLOATS OWN(strain_at)(const Strain *strain, FLOATS workload)
+{
+    const FLOATS over = LARGER(workload - (float)strain->knee, ZERO);
+    return over * (over * (float)strain->curve + (float)strain->slope);
+}
+
+/* What a day of this duration adds in overtime and strain. */
+SHARED FLOATS OWN(convex_prices)(const Strip *strip, const Strain *strain, FLOATS duration)
+{
+    const Tariff *tariff = strip->tariff;
+    FLOATS price = ZERO;
+    if (tariff->overtime_cost)
+        price += LARGER(duration - tariff->regular, ZERO) * tariff->overtime_cost - (float)strip->total.overtime;
+    if (strain->measure == TM_DURATION)
+        price += OWN(strain_at)(strain, duration) - (float)strip->total.strain;
+    return price;
+}
+
 /* At least what the longer day adds in cost; infinite beyond the cap. A tour lasts as long as its work, travel and
    breaks, or from its latest start to its earliest end if that is longer. */
 SHARED FLOATS OWN(longer_day)(
-    const Strip *strip, int first, const Customer *stop, FLOATS to, FLOATS onward, FLOATS added, FLOATS rejoined,
-    MASK loose)
+    const Strip *strip, const Strain *strain, int first, const Customer *stop, FLOATS to, FLOATS onward, FLOATS added,
+    FLOATS rejoined, MASK loose)
 {
     const Tariff *tariff = strip->tariff;
     const Totals *total = &strip->total;
@@ -99,8 +117,9 @@ SHARED FLOATS OWN(longer_day)(
         const FLOATS begin = SMALLER(CELLS(strip->latest + first + 1) - onward - stop->work, ALL(stop->hours.closes));
         start = SMALLER(begin - to - head, ALL(total->start));
     }
-    const FLOATS taken = added + (busy + tariff->resting), duration = LARGER(taken, PICK(loose, ZERO, end - start));
+    const FLOATS taken = added + (busy + total->idle), duration = LARGER(taken, PICK(loose, ZERO, end - start));
     const FLOATS later = LARGER(end - (strip->size > 2 ? total->end : tariff->opens), taken - total->completion);
     const FLOATS price = (duration - total->duration) * tariff->duration_cost + later * tariff->completion_cost;
-    return PICK(AT_MOST(duration, ALL((float)tariff->max_duration)), price, NONE);
+    const MASK allowed = AT_MOST(duration, ALL((float)tariff->max_duration + total->slowed));
+    return PICK(allowed, price + OWN(convex_prices)(strip, strain, duration), NONE);
 }

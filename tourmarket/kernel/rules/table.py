@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from tourmarket.kernel.compile.kinds import Kind
 from tourmarket.model.errors import InputError
+from tourmarket.model.options import METHODS
 from tourmarket.model.problem import Problem
 
 MOST_BREAKS = 3  # that a strip keeps times for; TM_MOST_BREAKS in plan/strip.h
@@ -43,6 +44,18 @@ class Rule(Enum):
     DURATION_PRICE = "a price on duration"
     TASK_PRICE = "a price on task time"
     COST_MATRIX = "a matrix of costs"
+    OVERTIME = "overtime"
+    TRAFFIC = "traffic"
+    DRIVING_BREAKS = "driving breaks"
+    RIDE_TIMES = "ride times"
+    SAME_VEHICLE = "stops on the same vehicle"
+    SUCCESSION = "stops directly after others"
+    INCOMPATIBLE = "incompatible goods"
+    SPLIT_ORDERS = "split orders"
+    CHANGE_COST = "a change cost"
+    BALANCE = "balance"
+    LONGEST = "the objective longest"
+    LEVELLED_TIME = "durations that are compared"
 
 
 class Check(IntEnum):
@@ -94,6 +107,7 @@ def _of_stops(
 
 _FREE, _COUNTS, _ONE_WAY = Order
 _TRIAL, _WALK = Check.TRIAL, Check.WALK
+_PAPERS = tuple(method for method in METHODS if method != "auto")
 
 TABLE = {
     Rule.WINDOWS: Row(_has_windows, _ONE_WAY, of_vehicle=True),
@@ -130,25 +144,38 @@ TABLE = {
     Rule.DURATION_PRICE: _of_vehicle(lambda k: k.vehicle.duration_cost + k.completion_cost, _COUNTS),
     Rule.TASK_PRICE: _of_vehicle(lambda k: k.vehicle.task_time_cost, _COUNTS),
     Rule.COST_MATRIX: _of_vehicle(lambda k: k.by_cost_matrix, _COUNTS),
+    Rule.OVERTIME: _of_vehicle(lambda k: k.vehicle.overtime_cost, _COUNTS),
+    Rule.TRAFFIC: _of_vehicle(lambda k: k.traffic, _COUNTS, _TRIAL, summed=False),
+    Rule.DRIVING_BREAKS: _of_vehicle(lambda k: k.vehicle.driving_break, _COUNTS, _TRIAL, summed=False),
+    Rule.RIDE_TIMES: _of_stops(lambda p: p.max_ride_times is not None, _COUNTS, _TRIAL, summed=False),
+    Rule.SAME_VEHICLE: _of_stops(lambda p: p.same_vehicle, _FREE),
+    Rule.SUCCESSION: _of_stops(lambda p: p.successions, _ONE_WAY, summed=False),
+    Rule.INCOMPATIBLE: _of_stops(lambda p: p.goods and p.incompatible, _FREE, summed=False),
+    Rule.SPLIT_ORDERS: Row(lambda _, k: k.splits, _COUNTS, summed=False, refused_by=_PAPERS),
+    Rule.CHANGE_COST: _of_stops(lambda p: p.change_cost, _FREE),
+    Rule.BALANCE: _of_stops(lambda p: p.balance, _FREE, refused_by=_PAPERS),
+    Rule.LONGEST: Row(lambda _, k: k.shortest_longest, _FREE, refused_by=_PAPERS),
+    Rule.LEVELLED_TIME: Row(lambda _, k: k.levelled, _FREE),
 }
 
 # Rules by what they ask of a strip.
-BEYOND_WINDOWS = {Rule.SEVERAL_WINDOWS, Rule.SOFT_WINDOWS, Rule.BREAKS, Rule.RELEASE, Rule.SHARED_SETUPS}
+JOURNEYS = {Rule.TRAFFIC, Rule.DRIVING_BREAKS, Rule.RIDE_TIMES}
+BEYOND_WINDOWS = JOURNEYS | {Rule.SEVERAL_WINDOWS, Rule.SOFT_WINDOWS, Rule.BREAKS, Rule.RELEASE, Rule.SHARED_SETUPS}
 CLOCKED = BEYOND_WINDOWS | {Rule.WINDOWS}
 CAPPED = {Rule.DISTANCE_CAP, Rule.TRAVEL_CAP, Rule.DURATION_CAP}
-ENTANGLED = {Rule.SHIPMENTS, Rule.PRECEDENCE, Rule.RELOADS, Rule.LOCKED_STEPS}
-TOLLED = {Rule.SKILLS, Rule.GROUPS, Rule.RELOADS}
+LINKED = {Rule.SHIPMENTS, Rule.PRECEDENCE, Rule.SAME_VEHICLE, Rule.SUCCESSION, Rule.SPLIT_ORDERS}
+ENTANGLED = LINKED | {Rule.RELOADS, Rule.LOCKED_STEPS}
+LEVELLED = {Rule.BALANCE, Rule.LONGEST}
+TOLLED = {Rule.SKILLS, Rule.GROUPS, Rule.RELOADS, Rule.CHANGE_COST, Rule.INCOMPATIBLE, Rule.BALANCE}
 
+_TIMED = (Rule.DURATION_CAP, Rule.DURATION_PRICE, Rule.OVERTIME, Rule.LEVELLED_TIME)
 #: Rules that take more together than each does alone.
 _TOGETHER = {
-    (Rule.WINDOWS, Rule.DURATION_CAP): _TRIAL,
-    (Rule.WINDOWS, Rule.DURATION_PRICE): _TRIAL,
-    (Rule.BREAKS, Rule.DURATION_CAP): _TRIAL,
-    (Rule.BREAKS, Rule.DURATION_PRICE): _TRIAL,
+    **{(rule, timed): _TRIAL for rule in (Rule.WINDOWS, Rule.BREAKS) for timed in _TIMED},
+    **{(Rule.SOFT_WINDOWS, Rule.SEVERAL_WINDOWS, timed): _WALK for timed in _TIMED},
     (Rule.SOFT_WINDOWS, Rule.BREAKS): _WALK,
-    (Rule.SOFT_WINDOWS, Rule.SEVERAL_WINDOWS, Rule.DURATION_CAP): _WALK,
-    (Rule.SOFT_WINDOWS, Rule.SEVERAL_WINDOWS, Rule.DURATION_PRICE): _WALK,
     (Rule.COST_MATRIX, Rule.DISTANCE_CAP): _WALK,
+    (Rule.COST_MATRIX, Rule.BALANCE): _TRIAL,
 }
 
 

@@ -1,101 +1,26 @@
 """The linear-time check of rules that no summary holds.
 
-These are several windows, soft windows, breaks, release times, reloads, setups at shared places and
-loads beyond the summed dimensions. The schedule is the one that docs/model.md defines.
+The table of rules marks them as not `summed`. The schedule is the one that docs/model.md defines.
 """
 
 from libc.math cimport INFINITY
 
-from tourmarket.kernel.compile.data cimport SLACK, Leg, Rest, leg
+from tourmarket.kernel.compile.data cimport SLACK, Leg, Rest, leg, toll_of
 from tourmarket.kernel.extremes cimport larger, smaller
+from tourmarket.kernel.rules.company cimport is_follower, keeps_goods_apart, keeps_neighbours
+from tourmarket.kernel.rules.day cimport Day, earliest, enter, last_begin, latest, load_trips, may_rest
+from tourmarket.kernel.rules.departure cimport shorten, start_late
+from tourmarket.kernel.rules.journey cimport Journey, Run, prepare_journey, settle_journey
 
 cdef double TIE = 1e-9
 cdef double NUDGE = 1e-3
 cdef int LATER_STARTS = 8
 
-ctypedef struct Day:
-    const Data* data
-    const Kind* kind
-    const int* nodes
-    int size, states
-    double* travel  # per position, to the next one
-    double* work
-    double* ready  # the release of the trip that leaves a depot
-    double* load  # per position and dimension, on leaving
-    double* begin  # per position and number of breaks done: the earliest start of work
-    double* late_cost
-    int* came_from  # the breaks done at the position before
-
-
-cdef bint load_trips(Day* day) noexcept nogil:
-    cdef const Data* data = day.data
-    cdef int width = data.dimensions, i, j, d, node
-    cdef double load, collected
-    for d in range(width):
-        load = collected = 0
-        for i in range(day.size - 1):
-            node = day.nodes[i]
-            if data.nodes[node].role:
-                load += data.pickup[node * width + d] - data.delivery[node * width + d]
-                collected += data.returned[node * width + d]
-            else:
-                load -= collected
-                collected = 0
-                j = i + 1
-                while data.nodes[day.nodes[j]].role:
-                    load += data.delivery[day.nodes[j] * width + d]
-                    j += 1
-            if load > day.kind.capacity[d] + SLACK:
-                return False
-            day.load[i * width + d] = load
-    return True
-
-
-cdef inline double earliest(const double* windows, int count, double time) noexcept nogil:
-    cdef int i
-    for i in range(count):
-        if time <= windows[2 * i + 1] + SLACK:
-            return larger(time, windows[2 * i])
-    return INFINITY
-
-
-cdef inline double latest(const double* windows, int count, double time) noexcept nogil:
-    cdef double best = -INFINITY
-    cdef int i
-    for i in range(count):
-        if windows[2 * i] <= time + SLACK:
-            best = larger(best, smaller(time, windows[2 * i + 1]))
-    return best
-
-
-cdef inline bint may_rest(const Day* day, const Rest* rest, int position) noexcept nogil:
-    cdef int d
-    if rest.max_load:
-        for d in range(day.data.dimensions):
-            if day.load[position * day.data.dimensions + d] > rest.max_load[d] + SLACK:
-                return False
-    return True
-
 
 cdef inline void arrive(Day* day, int at, int before, int done, double time, double late) noexcept nogil:
     """Keeps the better of this way and the known one to position `at` with `done` breaks taken."""
-    cdef const Data* data = day.data
-    cdef int node = day.nodes[at], state = at * day.states + done
-    cdef const double* windows = data.windows + 2 * data.window_count * node
-    cdef double begin, closes, known
-    if data.nodes[node].role:
-        closes = windows[2 * data.window_count - 1]
-        begin = earliest(windows, data.window_count, time)
-        if begin == INFINITY and data.late_cost[node] > 0:
-            begin = time
-            late += data.late_cost[node] * (time - closes)
-    elif at == day.size - 1:
-        begin = larger(time, day.kind.end_opens) if time <= day.kind.closes + SLACK else INFINITY
-    else:
-        begin = larger(time, larger(day.ready[at], data.nodes[node].opens))
-        if begin > data.nodes[node].closes + SLACK:
-            return
-    known = day.begin[state]
+    cdef int state = at * day.states + done
+    cdef double begin = enter(day, at, time, &late), known = day.begin[state]
     if begin < known - TIE or (begin < known + TIE and late < day.late_cost[state] - TIE):
         day.begin[state], day.late_cost[state], day.came_from[state] = begin, late, before
 
@@ -135,9 +60,8 @@ cdef double drive_forward(Day* day, double start) noexcept nogil:
 
 cdef double drive_back(Day* day, double end, double* busy) noexcept nogil:
     """The latest start that still ends at `end`, and the time that is not spent waiting."""
-    cdef const Data* data = day.data
-    cdef int done = day.states - 1, at, before, node
-    cdef double time = end, to_go, begin, soonest
+    cdef int done = day.states - 1, at, before
+    cdef double time = end, to_go, begin
     cdef const Rest* rest
     busy[0] = 0
     for at in range(day.size - 2, -1, -1):
@@ -152,12 +76,7 @@ cdef double drive_back(Day* day, double end, double* busy) noexcept nogil:
             time = begin
             busy[0] += rest.duration
         time -= to_go + day.work[at]
-        node, soonest = day.nodes[at], day.begin[at * day.states + done]
-        if data.nodes[node].role:
-            time = latest(data.windows + 2 * data.window_count * node, data.window_count, time)
-        else:
-            time = smaller(time, data.nodes[node].closes if at else day.kind.start_closes)
-        time = larger(time, soonest)
+        time = larger(last_begin(day, at, time), day.begin[at * day.states + done])
     return time
 
 
@@ -187,25 +106,67 @@ cdef bint may_reload(const Kind* kind, int depot, int reloads) noexcept nogil:
     return False
 
 
-cdef double walk(const Data* data, const Kind* kind, const int* nodes, int size) noexcept nogil:
-    """The exact cost of a path from start to end whose summary is feasible; infinite if it is not."""
+cdef double cost_of_times(Day* day, double start, double* duration) noexcept nogil:
+    """Of lateness and completion. The duration is found only where it counts."""
+    cdef double end = drive_forward(day, start), late = day.late_cost[day.size * day.states - 1]
+    if end == INFINITY:
+        return INFINITY
+    if day.kind.timed:
+        duration[0] = shortest_duration(day, end, late)
+    return late + day.kind.completion_cost * (end - day.kind.opens)
+
+
+cdef double cost_of_journey(Day* day, double start, double* duration) noexcept nogil:
+    """Likewise, and of what traffic adds to the travel."""
+    cdef const Kind* kind = day.kind
+    cdef Journey* journey = <Journey*>day.data.journey
+    cdef Run* run = journey.runs
+    cdef double least = 0, cost, travel
+    cdef int at
+    prepare_journey(journey, day)
+    if not settle_journey(journey, start, run):
+        return INFINITY
+    cost = run.late + kind.completion_cost * (run.time[day.size - 1] - kind.opens)
+    if not (kind.timed or (kind.traffic.period_count > 1 and (kind.travel_cost or kind.caps.travel < INFINITY))):
+        return cost
+    for at in range(day.size - 1):
+        least += day.travel[at]
+    start_late(journey, run)
+    travel = run.travel
+    if kind.timed:
+        duration[0] = shorten(journey, run, least, &travel)
+    if kind.traffic.period_count == 1:
+        return cost
+    return cost + kind.travel_cost * (travel - least) if travel <= kind.caps.travel + SLACK else INFINITY
+
+
+cdef double timed_walk(
+    const Data* data, const Kind* kind, const int* nodes, int size, double* duration
+) noexcept nogil:
     cdef Day day
     cdef Leg road
-    cdef int at, node, trip = 0, reloads = 0
-    cdef double cost = kind.fixed, end, late, duration
+    cdef int at, node, trip = 0, reloads = 0, visits = 0
+    cdef double cost = kind.fixed, start
+    cdef bint is_journey = kind.traffic.period_count > 1 or kind.most_driving < INFINITY
     day.data, day.kind, day.nodes, day.size, day.states = data, kind, nodes, size, kind.rest_count + 1
     day.travel = data.walk_scratch
     day.work, day.ready, day.load = day.travel + size, day.travel + 2 * size, day.travel + 3 * size
     day.begin = day.load + size * data.dimensions
     day.late_cost = day.begin + size * day.states
     day.came_from = data.walk_links
-    if not load_trips(&day):
+    if not load_trips(&day, data.delivery, data.returned):
         return INFINITY
+    if not (keeps_neighbours(data, nodes, size) and keeps_goods_apart(data, nodes, size)):
+        return INFINITY
+    if data.visit_delivery:
+        load_trips(&day, data.visit_delivery, data.visit_returned)
     for at in range(size - 1):
         node = nodes[at]
         road = leg(data, kind, node, nodes[at + 1])
         day.travel[at], day.work[at], day.ready[at] = road.time, kind.work[node], -INFINITY
         if data.nodes[node].role:
+            visits += not is_follower(data, node)
+            is_journey |= data.rides != NULL and data.rides[node] < INFINITY
             day.ready[trip] = larger(day.ready[trip], data.release[node])
             if data.nodes[node].place != data.nodes[nodes[at - 1]].place:
                 day.work[at] += kind.setup[node]
@@ -213,14 +174,11 @@ cdef double walk(const Data* data, const Kind* kind, const int* nodes, int size)
             trip, reloads = at, reloads + 1
             if not may_reload(kind, node, reloads):
                 return INFINITY
-        cost += road.cost + kind.task_cost * day.work[at] + data.nodes[node].toll
-    end = drive_forward(&day, larger(kind.opens, day.ready[0]))
-    if end == INFINITY:
+        cost += road.cost + kind.task_cost * day.work[at] + toll_of(data, kind, node)
+    if visits > kind.most_visits:
         return INFINITY
-    late = day.late_cost[size * day.states - 1]
-    if kind.duration_cost > 0 or kind.caps.duration < INFINITY:
-        duration = shortest_duration(&day, end, late)
-        if duration > kind.caps.duration + SLACK:
-            return INFINITY
-        cost += kind.duration_cost * duration
-    return cost + late + kind.completion_cost * (end - kind.opens)
+    start, duration[0], day.work[size - 1] = larger(kind.opens, day.ready[0]), 0, 0
+    cost += cost_of_journey(&day, start, duration) if is_journey else cost_of_times(&day, start, duration)
+    if duration[0] > kind.caps.duration + SLACK:
+        return INFINITY
+    return cost + kind.duration_cost * duration[0] + kind.overtime_cost * larger(duration[0] - kind.regular, 0)

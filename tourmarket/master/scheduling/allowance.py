@@ -53,7 +53,8 @@ def job_for(past: Snapshot, problem: Problem, options: Options, document: Bytes)
     options, share = _rest_of(counted(instance, options) if is_small else options, past)
     scheme = methods.scheme_for(instance, options)
     scheme.resume_at(share)
-    job = Job(past, scheme, partial(routes_of, instance), document, repeatable=options.iterations is not None)
+    routes = partial(routes_of, instance, previous=options.initial)
+    job = Job(past, scheme, routes, document, repeatable=options.iterations is not None)
     job.is_paced = is_unlimited(options)
     if is_small:
         job.limit, job.fixed_share = math.inf, 1

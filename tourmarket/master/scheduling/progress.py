@@ -124,7 +124,7 @@ class Progress(ABC):
             history.pop()
         if len(history) >= _HISTORY_POINTS:
             del history[1::2]
-        history.append((seconds, float(score.cost), int(score.vehicles)))
+        history.append((seconds, float(score.value), int(score.vehicles)))
 
     def status(self, now: float) -> JobStatus:
         message = self.message
@@ -135,7 +135,7 @@ class Progress(ABC):
             time_limit=None if self.limit == math.inf else self.limit,
             seconds=self.clock(now),
             workers=self.worker_count,
-            value=None if self.score is None else float(self.score.cost),
+            value=None if self.score is None else float(self.score.value),
             vehicles=None if self.score is None else int(self.score.vehicles),
             improvements=self._improvements,
             message=message,

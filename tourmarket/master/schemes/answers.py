@@ -1,18 +1,21 @@
 """Checks what workers return, and keeps the best answer for each region."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from tourmarket.kernel.compile.instance import Instance
-from tourmarket.kernel.plan.appraisal import appraise, check_same_stock
-from tourmarket.kernel.plan.tourplan import Score, Tourplan
+from tourmarket.kernel.plan.appraisal import appraise, check_same_stock, seen_beside
+from tourmarket.kernel.plan.tourplan import Others, Score, Tourplan
 
 
 @dataclass(frozen=True)
 class Scored:
     plan: Tourplan
     score: Score
+
+    def beside(self, instance: Instance, others: Others | None) -> "Scored":
+        return self if others is None else Scored(self.plan, seen_beside(instance, self.score, others))
 
 
 def scored(instance: Instance, plan: Tourplan) -> Scored:
@@ -32,8 +35,20 @@ def counted(value: Any) -> int:
     return value
 
 
-def total(scores: Iterable[Score]) -> Score:
-    return Score(*map(sum, zip(*scores, strict=True)))
+def total(instance: Instance, scores: Sequence[Score]) -> Score:
+    summed = Score(*map(sum, zip(*scores, strict=True)))
+    longest, busiest = max(score.longest for score in scores), max(score.busiest for score in scores)
+    return seen_beside(instance, summed._replace(longest=longest, busiest=busiest))
+
+
+def others_of(scores: Sequence[Score]) -> list[Others]:
+    """For each region, the tours outside it."""
+    workload, vehicles = sum(score.workload for score in scores), sum(score.vehicles for score in scores)
+    second, first = sorted([0.0, *(score.busiest for score in scores)])[-2:]
+    return [
+        (workload - score.workload, second if score.busiest == first else first, vehicles - score.vehicles)
+        for score in scores
+    ]
 
 
 @dataclass(eq=False)
@@ -43,6 +58,7 @@ class Region:
     given: Scored
     current: Scored
     best: Scored
+    others: Others | None = None  # where work is to be balanced
     out: int = 0  # copies with workers
     due: float = 0.0  # when the last of them should be back
     chosen: int | None = None  # the copy whose answer is `current`

@@ -18,7 +18,7 @@ from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.partition.cuts import PARTITIONS, Cut, regions_of
 from tourmarket.kernel.plan.tourplan import Score, Tourplan
 from tourmarket.kernel.starts.choice import STARTS
-from tourmarket.master.schemes.answers import Region, Scored, checked, counted, scored, total
+from tourmarket.master.schemes.answers import Region, Scored, checked, counted, others_of, scored, total
 from tourmarket.master.schemes.scheme import Moment, Payload, Scheme, Work
 from tourmarket.master.schemes.starting import Starting
 from tourmarket.model.options import Options, choose, within
@@ -136,7 +136,7 @@ class Regions(Scheme):
         self.learn(answer)
         region, copy, _ = work.note
         region.out -= 1
-        region.take(copy, plan, best)
+        region.take(copy, plan.beside(self.instance, region.others), best.beside(self.instance, region.others))
         self.iterations += iterations
         if self.options.iterations is None or moment.now >= moment.limit:
             self._keep_best()
@@ -157,7 +157,7 @@ class Regions(Scheme):
         return {"iterations": self.iterations, "rounds": self.round}
 
     def _keep_best(self) -> None:
-        score: Score = total(region.best.score for region in self._regions)
+        score: Score = total(self.instance, [region.best.score for region in self._regions])
         if self.score is None or score.beats(self.score):
             self._best_parts, self.score = [region.best.plan for region in self._regions], score
 
@@ -179,6 +179,10 @@ class Regions(Scheme):
         cut = Cut(self.instance, free, self.region_count(free, workers), self._chance, self.parameters)
         parts = [scored(self.instance, plan) for plan in regions_of(self.parameters.partition, cut)]
         regions = [Region(part, part, part) for part in parts]
+        if self.instance.problem.balance:
+            for region, others in zip(regions, others_of([r.current.score for r in regions + held]), strict=False):
+                region.given = region.current = region.best = region.given.beside(self.instance, others)
+                region.others = others
         tasks = max(len(regions), workers)
         seeds = self._chance.integers(2**63, size=tasks).tolist()
         self._queue.extend((regions[i % len(regions)], i // len(regions), seeds[i]) for i in range(tasks))
@@ -212,10 +216,11 @@ class Regions(Scheme):
             turn = Turn(self.round, self._counted / count, (self._counted + self._round_count) / count)
         payload = {"plan": plan, "seconds": seconds, "iterations": iterations, "seed": seed}
         payload["polish"] = self.parameters.polish
+        payload |= self.settings(plan, turn)
+        if region.others and "settings" in payload:
+            payload["settings"] = payload["settings"] | {"others": region.others}
         region.out += 1
-        return Work(
-            self.search, payload | self.settings(plan, turn), seconds if count is None else math.inf, note
-        )
+        return Work(self.search, payload, seconds if count is None else math.inf, note)
 
 
 def _is_free(region: Region) -> bool:

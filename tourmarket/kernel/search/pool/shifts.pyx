@@ -118,7 +118,7 @@ cdef class ShiftSearch:
             for slot in range(self.state.slot_count):
                 self.note_change(slot)
         self.value = self.record = standing_of(self.state)
-        self.best_value, self.squeezed = Standing(INFINITY, 0, 0, 0, 0), NOWHERE
+        self.best_value, self.squeezed = Standing(INFINITY, 0, 0, 0, 0, 0, 0), NOWHERE
         self.squeezing = self.data.vehicle_price > 0 and draw_share(&self.chance) < rules.squeeze
         self.pressure = self.value.cost / max(self.state.used, 1)
         self.weight_price = 4 * (full_cost(&self.value, self.data) + self.data.vehicle_price) + 1

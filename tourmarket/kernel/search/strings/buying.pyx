@@ -1,12 +1,14 @@
 """The second half of a round: the sold items go, one by one, to the cheapest feasible place."""
 
 from libc.limits cimport INT_MAX
+from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from tourmarket.kernel.chance cimport draw_below, draw_share, shuffle
 from tourmarket.kernel.compile.data cimport CHAIN, GROUP, PAIR, SINGLE, Data, link_count, linked
 from tourmarket.kernel.extremes cimport smaller
 from tourmarket.kernel.plan.strip cimport Customer, Strip, has_no_stops, room_in
+from tourmarket.kernel.search.strings.bundles cimport buy_loosened, fill_visit, offer_bundle
 from tourmarket.kernel.search.strings.confirming cimport offer_chain
 from tourmarket.kernel.search.strings.offers cimport FEW_TOURS, award, look_around, offer_stop, room_needed_by
 from tourmarket.kernel.search.strings.pairs cimport offer_pair
@@ -20,6 +22,7 @@ cdef enum:
     MOST_BLANKS = 32
 
 cdef double DEAR = 1.2  # short legs
+cdef double UNSPLIT = 0.8  # the share of the offers that try to keep an order whole
 
 
 cdef inline float bulk_of(const Search* search, int item) noexcept nogil:
@@ -72,7 +75,7 @@ cdef inline float room_needed(const Search* search, int stop, double bound) noex
     cdef double demand = search.context.customers[stop].demand
     if search.fine * demand < bound:
         return -ANY_PRICE
-    return room_needed_by(search, stop) - (bound / search.fine if search.fine < HARD else 0)
+    return room_needed_by(search, stop) + search.more_demand - (bound / search.fine if search.fine < HARD else 0)
 
 
 cdef inline void gather(Search* search, Asked* asked, int stop, double bound) noexcept nogil:
@@ -101,6 +104,8 @@ cdef void collect(Search* search, Asked* asked, int stop, Offer* best) noexcept 
     cdef int shape = search.data.nodes[stop].shape if search.context.entangled else SINGLE
     if shape == PAIR:
         offer_pair(search, asked, stop, linked(search.data.members, stop)[1], best, search.settings.blink)
+    elif shape == CHAIN and search.data.loose and search.data.loose[stop] > 1:
+        offer_bundle(search, asked, stop, best)
     elif shape == CHAIN:
         offer_chain(search, asked, stop, best)
     else:
@@ -161,6 +166,25 @@ cdef void call_for_offers(Search* search, int item, Offer* best) noexcept nogil:
         find_offer(search, linked(search.data.members, item)[i], best)
 
 
+cdef void offer_piece(Search* search, int piece, int first, Offer* best) noexcept nogil:
+    """Mostly to tours that can take the order's other pieces too, which are among the sold from `first` on."""
+    cdef const Data* data = search.data
+    cdef double more = 0
+    cdef int i, count = 1
+    for i in range(first, search.sold_count):
+        if data.keys[search.sold[i]] == data.keys[piece]:
+            more, count = more + search.context.customers[search.sold[i]].demand, count + 1
+    if count < data.piece_counts[piece]:
+        find_offer(search, linked(data.members, piece)[1], best)
+    if more and draw_share(&search.chance) < UNSPLIT:
+        search.more_demand = more * (1 - 1e-6)
+        find_offer(search, piece, best)
+        search.more_demand = 0
+        if best.strip:
+            return
+    find_offer(search, piece, best)
+
+
 cdef bint buy_with_another(Search* search, int at) noexcept nogil:
     """Without a direct road, a stop may only fit beside another: one of those still to be bought."""
     cdef const Data* data = search.data
@@ -198,8 +222,11 @@ cdef bint buy_back(Search* search) noexcept nogil:
     """Whether the round is to be accepted. It is given up as soon as it passes the threshold."""
     cdef const Data* data = search.data
     cdef Offer best
+    cdef Strip* draft
     cdef int i = 0, item
     cdef double greed = 1  # optional items may pay only together, so some rounds take them above their prize
+    if search.loosened_count and not buy_loosened(search):
+        return False
     sort_sold(search)
     if search.state.absent_count and draw_below(&search.chance, 2):
         greed = 1 / draw_share(&search.chance) ** 2
@@ -215,12 +242,16 @@ cdef bint buy_back(Search* search) noexcept nogil:
             best.price = smaller(best.price, forfeit_of(search, item))
         if data.nodes[item].shape != GROUP:
             find_offer(search, item, &best)
+        elif data.piece_counts != NULL and data.piece_counts[item]:
+            offer_piece(search, item, i, &best)
         else:
             call_for_offers(search, item, &best)
         if wants_swap(search, item, &best) and buy_by_swap(search, item, best.price):
             pass
         elif best.strip:
-            award(search, &best)
+            draft = award(search, &best)
+            if data.piece_counts != NULL and data.piece_counts[item] > 0 and search.loss < INFINITY:
+                i += fill_visit(search, draft, best.stop, i)
         elif search.loss < 0 and search.detours and i < search.sold_count and buy_with_another(search, i - 1):
             i += 1
         else:

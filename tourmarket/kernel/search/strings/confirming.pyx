@@ -3,9 +3,14 @@
 from libc.math cimport INFINITY
 
 from tourmarket.kernel.chance cimport draw_share
-from tourmarket.kernel.compile.data cimport Data, link_count, linked
-from tourmarket.kernel.plan.strip cimport Query, Strip, copy_strip, swap_strips
+from tourmarket.kernel.compile.data cimport Data, Kind, link_count, linked
+from tourmarket.kernel.extremes cimport larger_float
+from tourmarket.kernel.plan.strip cimport (
+    Customer, Query, Strip, StripContext, Tariff, copy_strip, kind_of, span, span_into, swap_strips,
+)
+from tourmarket.kernel.rules.company cimport fits_between
 from tourmarket.kernel.rules.loads cimport bar_overloads, fits_in_trip
+from tourmarket.kernel.rules.traffic cimport Road, any_road, arrival_by, turn_into
 from tourmarket.kernel.search.strings.pairs cimport offer_with_reload
 from tourmarket.kernel.search.strings.round cimport ANY_PRICE, INNER_BENCH, no_offer
 from tourmarket.kernel.search.strings.terms cimport set_terms, sift
@@ -22,6 +27,23 @@ cdef inline bint has_room(Search* search, Strip* strip, int stop, int after) noe
     return strip.bid[after] < INFINITY
 
 
+cdef inline bint is_late_in_traffic(const StripContext* context, const Strip* strip, int stop, int after) noexcept nogil:
+    """The sieve has taken both legs at their quickest."""
+    cdef const Tariff* tariff = strip.tariff
+    cdef const Customer* customer = tariff.customers + stop
+    cdef const Kind* kind = kind_of(tariff)
+    cdef Road road = any_road(kind)
+    cdef int before = strip.node[after], following = strip.node[after + 1]
+    cdef float time
+    turn_into(&road, context.data, kind, before, stop, span_into(context, tariff, before, stop).drive * tariff.pace)
+    time = arrival_by(&road, strip.depart[after] + context.origin, 1) - context.origin
+    if time > customer.hours.closes:
+        return True
+    time = larger_float(time, customer.hours.opens) + customer.work
+    turn_into(&road, context.data, kind, stop, following, span(context, tariff, stop, following).drive * tariff.pace)
+    return arrival_by(&road, time + context.origin, 1) - context.origin > strip.latest[after + 1]
+
+
 cdef inline bint is_exact(const Query* query, const Strip* strip) noexcept nogil:
     return not strip.tariff.tried or (strip.tariff.exact_if_tight and not query.any_loose)
 
@@ -35,6 +57,10 @@ cdef inline void confirm(
     while query.strip >= 0:
         place = Place(asked.strips[query.strip], query.price, stop, query.after, -1, 0)
         if blink and draw_share(&search.chance) < blink:
+            pass
+        elif not fits_between(search.data, place.strip.node + place.after, stop):
+            pass
+        elif place.strip.tariff.in_traffic and is_late_in_traffic(&search.context, place.strip, stop, place.after):
             pass
         elif in_chain or has_room(search, place.strip, stop, place.after):
             if not in_chain and is_exact(query, place.strip):

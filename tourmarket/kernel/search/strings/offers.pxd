@@ -90,7 +90,8 @@ cdef inline bint take_offer(Search* search, Strip* strip, const Offer* offer) no
     return reckon(&search.context, strip)
 
 
-cdef inline void award(Search* search, const Offer* offer) noexcept nogil:
+cdef inline Strip* award(Search* search, const Offer* offer) noexcept nogil:
+    """Returns the buyer's draft."""
     cdef Strip* draft = drafted(search, offer.strip)
     cdef double before = (
         draft.total.cost - fine_for(search, draft, search.context.customers[offer.stop].demand)
@@ -99,3 +100,4 @@ cdef inline void award(Search* search, const Offer* offer) noexcept nogil:
         search.change += draft.total.cost - before
     else:
         search.loss = INFINITY
+    return draft

@@ -7,7 +7,7 @@ from libc.math cimport INFINITY
 from tourmarket.kernel.compile.data cimport GROUP, link_count, linked
 from tourmarket.kernel.compile.instance cimport Instance
 from tourmarket.kernel.plan.editing cimport exact_cost, reckon
-from tourmarket.kernel.plan.strip cimport Strip, copy_strip
+from tourmarket.kernel.plan.strip cimport Strip, Tariff, copy_strip
 from tourmarket.kernel.search.strings.buying cimport collect
 from tourmarket.kernel.search.strings.offers cimport take_offer
 from tourmarket.kernel.search.strings.round cimport ANY_PRICE, OUTER_BENCH, Asked, Offer, Search, no_offer
@@ -50,7 +50,11 @@ cdef class StripProbe:
     @property
     def defers(self):
         """Whether the two may differ, because the price of waiting is settled only then."""
-        return bool(self.strip.tariff.jumpy and self.strip.tariff.durations and not self.strip.tariff.walked)
+        cdef const Tariff* tariff = self.strip.tariff
+        if tariff.walked:
+            return False
+        is_uneven = tariff.jumpy or tariff.most_driving < INFINITY or (tariff.rides != NULL and not tariff.steady_rides)
+        return bool(tariff.in_traffic or (is_uneven and (tariff.durations or self.strip.total.unsure)))
 
     def bids(self, int stop):
         """The sieve's bound for each gap. None for the bare sieve, which keeps none."""

@@ -1,10 +1,11 @@
 """Opens a round by exchanging two tours' tails, or by reversing a path: strings alone cannot do either."""
 
 from tourmarket.kernel.chance cimport draw_below
-from tourmarket.kernel.compile.data cimport CHAIN, PAIR, Data, link_count
+from tourmarket.kernel.compile.data cimport CHAIN, PAIR, Data
 from tourmarket.kernel.compile.neighbours cimport neighbour_count, neighbours_of
 from tourmarket.kernel.plan.editing cimport rebuild
 from tourmarket.kernel.plan.strip cimport Span, Strip, Tariff, kind_of, reserve_strip, span
+from tourmarket.kernel.rules.company cimport part_of_item
 from tourmarket.kernel.search.strings.round cimport Search, draft_from, draw_item
 
 cdef int PROPOSALS = 12
@@ -41,12 +42,13 @@ cdef inline bint in_time(const Search* search, End head, End tail) noexcept nogi
 
 
 cdef bint splits_no_item(const Data* data, End end) noexcept nogil:
-    cdef int at, node, item, awaited = 0
+    cdef int at, node, item
+    cdef unsigned long long awaited = 0
     for at in range(1, end.after + 1):
         node = end.tour.node[at]
         item = data.nodes[node].item
         if item >= 0 and (data.nodes[item].shape == PAIR or data.nodes[item].shape == CHAIN):
-            awaited += link_count(data.members, item) - 1 if node == item else -1
+            awaited += part_of_item(data, node)
     return not awaited and end.after >= data.kinds[end.tour.kind].locked_count
 
 
@@ -138,7 +140,7 @@ cdef bint relink(Search* search, Seams* seams) noexcept nogil:
         change = -cut_cost(one) - cut_cost(other)
         change += link_cost(search, one.tour, a, c if crossed else d)
         change += link_cost(search, other.tour, b if crossed else c, d if crossed else b)
-        if not change < search.threshold + search.scale:
+        if not change * search.boost < search.threshold + search.scale:
             continue
         if not crossed and not (in_time(search, one, other) and in_time(search, other, one)):
             continue

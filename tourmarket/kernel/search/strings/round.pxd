@@ -44,6 +44,10 @@ ctypedef struct Offer:  # the best place so far
     Strip* result  # the strip as it would be, if a trial has built that; else NULL
     Strip* bench
 
+ctypedef struct Loosened:  # a stop that is sold without the rest of its bundle, and so stays in its tour
+    int stop
+    Strip* draft
+
 ctypedef struct Search:
     StripContext context
     PlanState* state  # its tours hold the strips' nodes and exact costs, but no summaries
@@ -59,6 +63,7 @@ ctypedef struct Search:
     Settings settings
     Chance chance
     double scale  # the cost of a short leg
+    double boost  # where a strain outweighs all cost, what it makes of a leg's price; else 1
     double fine  # per unit of overload; HARD forbids it
     double* absences  # while squeezing: per item, how many rounds it has been absent; else NULL
     double rent  # what leaving a required stop out costs at first; 0 where no cost can buy that
@@ -79,6 +84,10 @@ ctypedef struct Search:
     int unsold[MOST_SOLD]  # what nobody bought
     int unsold_count
     long long* sold_in  # per item, the last round that sold it
+    Loosened loosened[MOST_SOLD]
+    int loosened_count
+    long long* loosened_in  # like `sold_in`, per node
+    double more_demand  # of the order's other pieces, for which a tour is to have room too
     long long round
     double change  # in cost, fines and lost prizes, if the round ended here with nothing left to buy
     double loss  # likewise, in the weight of absent items

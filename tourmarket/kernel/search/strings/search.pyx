@@ -3,7 +3,7 @@
 import numpy as np
 
 from tourmarket.kernel.plan.appraisal import appraise
-from tourmarket.kernel.rules.table import Rule
+from tourmarket.kernel.rules.table import LEVELLED, LINKED, Rule
 
 cimport cython
 from libc.limits cimport INT_MAX
@@ -15,7 +15,7 @@ from tourmarket.kernel.buffers cimport address
 from tourmarket.kernel.chance cimport draw_share
 from tourmarket.kernel.compile.data cimport DEBUG
 from tourmarket.kernel.compile.instance cimport Instance
-from tourmarket.kernel.extremes cimport smaller
+from tourmarket.kernel.extremes cimport larger, smaller
 from tourmarket.kernel.plan.editing cimport exact_cost
 from tourmarket.kernel.plan.standing cimport Standing, beats, check_gain, count_absent, count_tour
 from tourmarket.kernel.plan.state cimport (
@@ -24,7 +24,9 @@ from tourmarket.kernel.plan.state cimport (
 from tourmarket.kernel.plan.strip cimport Strip, has_no_stops, room_in, swap_strips
 from tourmarket.kernel.plan.tour cimport Tour, free_tour, is_empty, set_nodes
 from tourmarket.kernel.population.harvest cimport Barn, Harvest, reap
+from tourmarket.kernel.rules.workload cimport Workloads, imbalance_of
 from tourmarket.kernel.search.strings.buying cimport buy_back
+from tourmarket.kernel.search.strings.levelling cimport Levelling, steer, weigh, workloads_in
 from tourmarket.kernel.search.strings.round cimport HARD, MOST_DRAFTS, Search, forfeit_of, post
 from tourmarket.kernel.search.strings.selling cimport merge_trips, sell_strings
 from tourmarket.kernel.search.strings.space cimport SearchSpace
@@ -33,9 +35,12 @@ cdef enum:
     BATCH = 64  # rounds between looks at the clock
 
 cdef double FINE_STEP = 0.01, SURCHARGE_STEP = 0.03  # relative, for one round per item
+cdef double STRAIN_STEP = 0.05  # relative, for one batch
+cdef double ABOVE_COST = 10  # how much more the longest tour counts than cost, while it is shortened
+cdef double SOFTNESS = 5  # of the smoothed maximum, in temperatures
 cdef double RENT = 3  # at first, in the mean cost of a stop
 # Under these the load at the start says too little for a fine on it to mend a tour.
-NO_OVERLOAD = {Rule.SHIPMENTS, Rule.PRECEDENCE, Rule.RELOADS}
+NO_OVERLOAD = LINKED | LEVELLED | {Rule.RELOADS}
 
 ctypedef struct Books:  # the running total of the plan, and the best state so far
     Standing now, record
@@ -46,6 +51,7 @@ ctypedef struct Books:  # the running total of the plan, and the best state so f
     int stale_count
     double costs[MOST_DRAFTS]  # of the drafts, once they are judged
     Barn* barn  # takes every new tour; may be NULL
+    Levelling* levelling  # may be NULL
 
 
 cdef inline bint differs(const Strip* old, const Strip* new) noexcept nogil:
@@ -92,15 +98,16 @@ cdef bint is_sound(Search* search, Books* books) noexcept nogil:
         if search.rent and search.unsold_count and has_no_stops(draft):
             return False  # a vehicle's price outweighs any rent
         change -= draft.total.cost + search.state.tours[slot].cost - search.strips[slot].total.cost
+        change -= search.strips[slot].total.strain
         if draft.total.reloads:
             merge_trips(search, draft)
         if not draft.tariff.checked or draft.tariff.walked:
-            books.costs[i] = draft.total.cost
+            books.costs[i] = draft.total.cost - draft.total.strain
         elif differs(search.strips + slot, draft):
             books.costs[i] = exact_cost(&search.context, draft)
         else:
             books.costs[i] = search.state.tours[slot].cost
-        change += books.costs[i]
+        change += books.costs[i] + draft.total.strain
     return change < (INFINITY if search.loss < 0 else search.threshold)
 
 
@@ -113,7 +120,11 @@ cdef inline void note_change(Books* books, int slot) noexcept nogil:
 
 cdef void keep_if_best(const PlanState* state, Books* books) noexcept nogil:
     cdef const Tour* tour
+    cdef Workloads own
     cdef int slot
+    if books.levelling:
+        own = workloads_in(state, books.levelling)
+        books.now.imbalance, books.now.longest = imbalance_of(state.data, &own, &books.levelling.others), own.longest
     if books.overloaded or not beats(&books.now, &books.record):
         return
     books.record = books.now
@@ -126,7 +137,7 @@ cdef void keep_if_best(const PlanState* state, Books* books) noexcept nogil:
 
 cdef inline void vacate(Search* search, int slot) noexcept nogil:
     search.strips[slot].size = 0
-    search.strips[slot].total.cost = 0
+    search.strips[slot].total.cost = search.strips[slot].total.strain = 0
 
 
 cdef void commit(Search* search, Books* books) noexcept nogil:
@@ -154,6 +165,8 @@ cdef void commit(Search* search, Books* books) noexcept nogil:
         count_tour(&books.now, search.data, tour, 1)
         index_tour(state, slot)
         note_change(books, slot)
+        if books.levelling:
+            weigh(state, books.levelling, slot)
         if is_empty(tour):
             close_slot(state, slot)
             vacate(search, slot)
@@ -182,7 +195,7 @@ cdef inline void trade(Search* search, Books* books, double temperature) noexcep
     if search.dwell and not search.round & (search.dwell - 1):
         search.focus = search.focus + 1 if search.focus + 1 < search.state.item_count else 0
     search.round += 1
-    search.draft_count = search.sold_count = search.unsold_count = 0
+    search.draft_count = search.sold_count = search.unsold_count = search.loosened_count = 0
     search.change = search.loss = 0
     search.threshold = -temperature * logf(draw_share(&search.chance))
     if sell_strings(search) and buy_back(search) and is_news(search) and is_sound(search, books):
@@ -213,6 +226,8 @@ cdef void cool(Search* search, Books* books, Budget budget, double hot, double c
     cdef int _round
     while spent < 1:
         temperature = hot * pow(cold / hot, spent)
+        if books.levelling and (search.round - start) // BATCH % (1 + search.state.slot_count // BATCH) == 0:
+            steer(search, books.levelling, temperature, STRAIN_STEP)
         for _round in range(BATCH):
             trade(search, books, temperature)
         if search.fine < HARD:
@@ -282,6 +297,7 @@ cdef class StringTrading:
     cdef Search* search
     cdef Books books
     cdef Harvest harvest
+    cdef Levelling levelling
 
     def __init__(self, Instance instance not None, plan, dict settings, seed, int lanes=16):
         self.owner = SearchSpace(instance, plan, settings, seed, lanes)
@@ -292,8 +308,16 @@ cdef class StringTrading:
         self.books.best = <Tour*>space.new_zeros(state.slot_limit * sizeof(Tour))
         self.books.stale = space.new_ints(state.slot_limit, 0)
         self.books.is_stale = <bint*>space.new_ints(state.slot_limit, 0)
+        if instance.is_levelled:
+            self.books.levelling = &self.levelling
+            self.levelling.workloads = <double*>space.new_zeros(2 * state.slot_limit * sizeof(double))
+            self.levelling.durations, self.levelling.level = self.levelling.workloads + state.slot_limit, settings.get("level", 0)
+            others = &self.levelling.others
+            others.total, others.busiest, others.vehicles = settings.get("others") or (0, 0, 0)
         for slot in range(state.slot_count):
             note_change(&self.books, slot)
+            if self.books.levelling:
+                weigh(state, &self.levelling, slot)
         self.books.now, self.books.record.missing = standing_of(state), INFINITY
         keep_if_best(state, &self.books)
 
@@ -328,10 +352,31 @@ cdef class StringTrading:
         self.search.fine = HARD if hard else fine
         if not self.search.state.item_count:
             return
+        if self.books.levelling:
+            self.set_weights()
         with nogil:
-            cool(self.search, &self.books, budget, hot, cold)
+            cool(self.search, &self.books, budget, hot * self.search.boost, cold * self.search.boost)
         if DEBUG and not self.books.overloaded:
             self.audit()
+
+    cdef void set_weights(self) noexcept:
+        cdef Search* search = self.search
+        cdef Levelling* levelling = &self.levelling
+        cdef const PlanState* state = search.state
+        cdef double scale = self.owner.catalogue.scale, short_time = self.owner.catalogue.short_time, total = 1e-9
+        cdef double cost = self.mean_cost() * state.item_count + scale
+        cdef int slot
+        levelling.shortens = search.data.longest_counts and not levelling.level
+        for slot in range(state.slot_count):
+            total += (levelling.workloads if search.data.balance and not levelling.shortens else levelling.durations)[slot]
+        if levelling.shortens:
+            levelling.weight, levelling.softness = ABOVE_COST * larger(cost / total, scale / short_time), SOFTNESS
+            search.boost = levelling.weight * short_time / scale
+            search.scale = scale * search.boost
+        else:
+            levelling.least_weight = 0.1 * scale * state.item_count / total
+            levelling.most_weight = 30 * cost / max(state.used, 1) * state.item_count / total
+            levelling.weight = levelling.most_weight / 30
 
     cdef double mean_cost(self) noexcept:
         cdef const PlanState* state = self.search.state

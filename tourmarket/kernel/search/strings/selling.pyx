@@ -1,22 +1,24 @@
 """The first half of a round: neighbouring tours each give up a string of consecutive stops."""
 
-from tourmarket.kernel.chance cimport draw_below, draw_share
+from tourmarket.kernel.chance cimport Chance, draw_below, draw_share
 from tourmarket.kernel.compile.data cimport SLACK, Data, Kind, Node, link_count, linked, may_serve
 from tourmarket.kernel.compile.neighbours cimport neighbour_count, neighbours_of
 from tourmarket.kernel.extremes cimport larger, smaller
 from tourmarket.kernel.plan.editing cimport rebuild, reckon, take_out
 from tourmarket.kernel.plan.state cimport ABSENT, PlanState
 from tourmarket.kernel.plan.strip cimport Strip, StripContext, copy_strip, kind_of, room_in, swap_strips
+from tourmarket.kernel.rules.company cimport is_follower, regroup
 from tourmarket.kernel.rules.loads cimport holds_amounts, keeps_loads
 from tourmarket.kernel.search.strings.ejecting cimport cheapest_to_eject
 from tourmarket.kernel.search.strings.relinking cimport Seams, relink
 from tourmarket.kernel.search.strings.round cimport (
-    HARD, MOST_SOLD, SPARE_BENCH, Search, draft_from, draw_item, forfeit_of, weight_of,
+    HARD, MOST_SOLD, SPARE_BENCH, Loosened, Search, draft_from, draw_item, forfeit_of, weight_of,
 )
 
 cdef int MOST_STRINGS = 24
 cdef int MOST_CLEARED = 30  # stops of a tour that may be sold all at once
 cdef int MOST_ABSENT = 10  # absent items that join a round
+cdef double WHOLE_BUNDLES = 1  # times in as many rounds as it has stops that a bundle is sold whole
 cdef double EJECTING = 0.4, AT_ABSENT = 0.3  # shares of the rounds, while absent items pay rent
 
 
@@ -34,18 +36,43 @@ cdef inline void put_up_absent(Search* search, int item) noexcept nogil:
         search.loss -= weight_of(search, item)
 
 
+cdef inline bint leaves_alone(const Search* search, int stop) noexcept nogil:
+    """Whether its bundle stays in this round. The answer is the same for all of its stops."""
+    cdef int item = search.data.nodes[stop].item
+    if not search.data.loose[stop] or search.absences or search.sold_in[item] == search.round:
+        return False
+    cdef Chance own = Chance(search.round * search.data.size + item)
+    return draw_share(&own) * link_count(search.data.members, item) > WHOLE_BUNDLES
+
+
+cdef inline void loosen(Search* search, Strip* draft, int stop) noexcept nogil:
+    if search.loosened_in[stop] != search.round and search.loosened_count < MOST_SOLD:
+        search.loosened_in[stop], search.loosened[search.loosened_count] = search.round, Loosened(stop, draft)
+        search.loosened_count += 1
+
+
 cdef void cut(Search* search, Strip* draft, int first, int count) noexcept nogil:
     """Sells `count` stops from position `first` on. Entangled ones stay until `close_up`."""
     cdef int at
+    if search.data.piece_counts and count > 0:  # whole visits
+        while first > 1 and is_follower(search.data, draft.node[first]):
+            first, count = first - 1, count + 1
+        while is_follower(search.data, draft.node[first + count]):
+            count += 1
     count = min(count, MOST_SOLD - search.sold_count)
     for at in range(first, first + count):
-        put_up(search, search.data.nodes[draft.node[at]].item)
+        if search.loosened_in and leaves_alone(search, draft.node[at]):
+            loosen(search, draft, draft.node[at])
+        else:
+            put_up(search, search.data.nodes[draft.node[at]].item)
     if count > 0 and not search.context.entangled:
         take_out(&search.context, draft, first, count)
 
 
 cdef inline bint is_sold(const Search* search, int node) noexcept nogil:
     cdef int item = search.data.nodes[node].item
+    if search.loosened_in and item >= 0 and search.loosened_in[node] == search.round:
+        return True
     return item >= 0 and search.sold_in[item] == search.round
 
 
@@ -251,6 +278,10 @@ cdef inline bint settle(Search* search, Strip* draft, bint rebuilt) noexcept nog
     cdef const StripContext* context = &search.context
     if context.entangled:
         close_up(search, draft)
+        if regroup(context.data, draft.node, draft.size):
+            rebuilt = True
+            if not rebuild(context, draft, draft.kind):
+                return False
     if search.fine == HARD and room_in(draft) < 0:
         return False
     if rebuilt and not (holds_amounts(context, draft, search.data.nowhere) and keeps_loads(context, draft)):

@@ -20,6 +20,7 @@ from tourmarket.kernel.plan.tour cimport Tour, value_of
 from tourmarket.kernel.search.strings.round cimport BENCH, HARD, MOST_DRAFTS, NO_ROOM, Near, post
 
 SPACIOUS = {Rule.WINDOWS, Rule.SEVERAL_WINDOWS, Rule.SOFT_WINDOWS}  # no bar to a reversal, unless tight
+MOST_STRETCH = 4
 FEW_ITEMS = 100  # their legs all stay in the cache
 FOCUS, DWELL = 16, 8  # items that seeds are drawn from, and rounds until these move on by one
 
@@ -39,7 +40,7 @@ cdef class SearchSpace:
         search.context.lanes = lanes_for(&search.context, lanes)
         search.query.geometry, search.query.clocked = search.context.geometry, search.context.clocked
         search.scale, search.fine, search.tour_limit = catalogue.scale, HARD, INT_MAX
-        search.most_asked = INT_MAX
+        search.most_asked, search.boost = INT_MAX, 1
         search.tight = has_tight_windows(instance)
         order = order_under(instance.rules if search.tight else instance.rules - SPACIOUS)
         search.reversible, search.detours = order != Order.ONE_WAY, bool(instance.problem.profiles)
@@ -48,6 +49,12 @@ cdef class SearchSpace:
         search.rooms = <float*>space.new_zeros((state.slot_limit + 1) * sizeof(float)) + 1
         (search.rooms - 1)[0], search.draft_of = NO_ROOM, space.new_ints(state.slot_limit, -1)
         search.sold_in = <long long*>space.new_zeros(state.data.size * sizeof(long long))
+        if state.data.loose:
+            search.loosened_in = <long long*>space.new_zeros(state.data.size * sizeof(long long))
+        if instance.pieces:  # strings are as long, counted in orders
+            stretch = min(state.item_count / max(len(set(instance.pieces.order_of[plan.nodes])), 1.0), MOST_STRETCH)
+            search.settings.sold *= max(stretch, 1)
+            search.settings.longest = int(search.settings.longest * max(stretch, 1))
         search.strips = <Strip*>space.new_zeros(state.slot_limit * sizeof(Strip))
         search.blanks = <Strip*>space.new_zeros(state.data.kind_count * sizeof(Strip))
         self.order_items()

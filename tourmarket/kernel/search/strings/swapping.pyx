@@ -5,17 +5,17 @@ anywhere in the tour, far from the strings that the round has sold.
 """
 
 from tourmarket.kernel.chance cimport draw_below
-from tourmarket.kernel.compile.data cimport GROUP, SINGLE, may_serve
+from tourmarket.kernel.compile.data cimport GROUP, SINGLE
 from tourmarket.kernel.plan.editing cimport put, reckon, take_out
 from tourmarket.kernel.plan.strip cimport (
-    Customer, Span, Strip, StripContext, copy_strip, kind_of, room_in, span, swap_strips,
+    Customer, Span, Strip, StripContext, copy_strip, room_in, span, swap_strips,
 )
 from tourmarket.kernel.rules.loads cimport amounts_of, holds_amounts, keeps_loads
 from tourmarket.kernel.search.strings.offers cimport award, look_around, offer_stop, room_needed_by
 from tourmarket.kernel.search.strings.round cimport (
     INNER_BENCH, MOST_DRAFTS, NO_ROOM, SPARE_BENCH, Asked, Near, Offer, Search, no_offer,
 )
-from tourmarket.kernel.search.strings.terms cimport open_gaps_to, sift, toll_for
+from tourmarket.kernel.search.strings.terms cimport admits, open_gaps_to, sift, toll_for
 
 
 cdef enum:
@@ -40,7 +40,7 @@ cdef inline void ask_full_drafts(Search* search, Asked* asked, int stop) noexcep
         if search.context.tolled:
             draft.toll = toll_for(search, draft, stop)
             full |= not holds_amounts(&search.context, draft, stop)
-            full &= may_serve(kind_of(draft.tariff), stop)
+            full &= admits(search, draft, stop)
         count += full & (0 <= room_in(draft)) & (draft.size > 2)
     asked.count = count
     for i in range(0 if search.context.bare else count):
@@ -77,6 +77,8 @@ cdef inline bint makes_room(const Search* search, const Strip* buyer, int stop, 
     cdef int item = search.data.nodes[leaver].item, i
     if search.context.entangled and (item < 0 or search.data.nodes[item].shape not in (SINGLE, GROUP)):
         return False
+    if search.data.piece_counts and search.data.piece_counts[leaver]:
+        return False
     for i in range(search.context.amount_count):
         if buyer.total.amounts[i] + comes[i] - goes[i] > buyer.tariff.limits[i]:
             return False
@@ -93,6 +95,8 @@ cdef inline double saved_by_leaving(const Search* search, const Strip* strip, in
             strip.tail[at - 1] - strip.tail[at + 1] - strip.tariff.customers[strip.node[at - 1]].work
             - bridge.drive * strip.tariff.pace
         )
+    if search.boost > 1:
+        saved *= search.boost
     return saved + toll_for(search, strip, strip.node[at]) if search.context.tolled else saved
 
 
@@ -165,7 +169,7 @@ cdef bint buy_by_swap(Search* search, int stop, double bound) noexcept nogil:
     take_out(context, trial, at + (at > after), 1)
     if not (keeps_loads(context, trial) and reckon(context, trial)):
         return False
-    if buyer.tariff.tried and not trial.total.cost - before + passing.price < bound:
+    if (buyer.tariff.tried or context.strain.measure) and not trial.total.cost - before + passing.price < bound:
         return False
     swap_strips(buyer, trial)
     search.change += buyer.total.cost - before

@@ -24,7 +24,13 @@ cdef inline Strip* free_bench(const Offer* best) noexcept nogil:
 
 
 cdef inline bint may_last_too_long(const Strip* strip) noexcept nogil:
-    """With gaps or breaks a strip's duration is only a bound. Its price can wait, but not its cap."""
+    """With gaps, breaks or traffic a strip's duration is only a bound. Its price can wait, but not its cap."""
+    if strip.total.unsure:
+        return True
+    if strip.tariff.in_traffic or strip.tariff.most_driving < INFINITY:
+        if strip.total.end - strip.depart[0] > kind_of(strip.tariff).caps.duration:
+            return strip.total.duration + strip.total.idle + strip.tariff.driving_rest > strip.tariff.max_duration or strip.tariff.gaps != NULL
+        return strip.tariff.in_traffic and strip.total.end - strip.depart[0] - strip.total.work > kind_of(strip.tariff).caps.travel
     if not strip.tariff.jumpy or not strip.tariff.durations or strip.tariff.walked:
         return False
     if strip.total.end - strip.depart[0] <= kind_of(strip.tariff).caps.duration:

@@ -8,7 +8,10 @@ from typing import TypeVar
 import numpy as np
 
 from tourmarket.kernel.compile.instance import Instance
-from tourmarket.master.schemes.answers import Scored
+from tourmarket.kernel.plan.appraisal import tour_durations
+from tourmarket.kernel.plan.convert import without_orders
+from tourmarket.kernel.plan.visits import part_served
+from tourmarket.master.schemes.answers import Scored, scored
 from tourmarket.master.schemes.auto.annealing import Annealing, most_regions
 from tourmarket.master.schemes.auto.kicking import Kicking, share_of_kicks
 from tourmarket.master.schemes.auto.pace import rounds_per_second
@@ -18,6 +21,7 @@ from tourmarket.master.schemes.auto.retrying import Retrying
 from tourmarket.master.schemes.auto.sizing import Sizes
 from tourmarket.master.schemes.auto.squeezing import Squeezing
 from tourmarket.master.schemes.auto.stage import Stage
+from tourmarket.master.schemes.auto.thrift import Thrift
 from tourmarket.master.schemes.scheme import Moment, Scheme
 from tourmarket.model.options import Options
 
@@ -28,6 +32,9 @@ _ASIDES_FROM = 4.0  # likewise
 _FEWEST_SHARING = 3  # workers on one founder; with two, twice as many founders do better
 _LARGEST_POPULATION = 3000  # stops; each of its tasks carries whole plans
 _ROUNDS_FOR_RETRIES = 800  # per stop; with fewer, one run of annealing needs them all
+_WITHDRAWALS, _WITHDRAWAL_SHARE = 4, 0.2
+_PROBE_SHARE = 0.03  # shows whether all tours will be about as long as the longest
+_EVEN, _THRIFT, _THRIFT_IF_EVEN = 0.9, 0.4, 0.02
 
 _Run = TypeVar("_Run", bound=Annealing | Kicking)
 
@@ -44,13 +51,38 @@ class Course:
         self._instance, self._options, self._parameters = instance, options, parameters
         self._chance = np.random.default_rng(options.seed)
         self._speed = rounds_per_second(instance)  # of one worker
+        self._kept_rounds = self._kept_seconds = 0.0
 
     def stages(self) -> Iterator[Stage]:
         instance, parameters = self._instance, self._parameters
         if self._options.iterations == 0 or not self.lead.plan.stop_count:
             return
         yield self._until([Squeezing(instance, self._options, parameters, self.lead, self.moment)], 1)
-        stops = self.lead.plan.stop_count
+        yield from self._whole_orders()
+        if instance.objective != "longest":
+            yield from self._improving()
+            return
+        yield self._until([self._run(Annealing, _PROBE_SHARE, self._unshaken(rounds=3))], _PROBE_SHARE)
+        durations = tour_durations(instance, self.lead.plan)
+        is_even = sum(durations) > _EVEN * len(durations) * max(durations, default=0) and not self.lead.plan.spare.any()
+        self._keep_back(_THRIFT_IF_EVEN if is_even and not instance.problem.balance else _THRIFT)
+        yield from self._improving()
+        self._keep_back(0)
+        yield self._until([self._run(Thrift, 1, self._unshaken())], 1)
+
+    def _whole_orders(self) -> Iterator[Stage]:
+        """Gives up the split orders that fit only in part, some at a time, so that the others may get their room."""
+        for turn in range(_WITHDRAWALS, 0, -1):
+            if not len(orders := part_served(self._instance, self.lead.plan)):
+                return
+            plan = without_orders(self._instance, self.lead.plan, orders[: -(-len(orders) // min(turn, 2))])
+            options, start = self._share_of_options(_WITHDRAWAL_SHARE), scored(self._instance, plan)
+            yield self._until([Squeezing(self._instance, options, self._parameters, start, self.moment)], _WITHDRAWAL_SHARE)
+
+    def _improving(self) -> Iterator[Stage]:
+        instance, parameters, stops = self._instance, self._parameters, self.lead.plan.stop_count
+        if not stops:
+            return
         if share := share_of_kicks(instance, self.lead.plan, parameters):
             yield from self._one_run(Kicking, share)
             return
@@ -109,11 +141,22 @@ class Course:
         """Of what is left."""
         return (progress - self.resumed_at) / (1 - self.resumed_at)
 
+    def _keep_back(self, share: float) -> None:
+        """Of what is left, for a later stage."""
+        self._kept_rounds = self._kept_seconds = 0.0
+        if self._options.iterations is None:
+            self._kept_seconds = share * (self.moment.limit - self.moment.now)
+        else:
+            self._kept_rounds = share * self._rounds_left()
+
+    def _time_left(self) -> float:
+        return max(self.moment.limit - self._kept_seconds - self.moment.now, 1e-6)
+
     def _rounds_left(self) -> float:
         """Over all workers."""
         if self._options.iterations is not None:
-            return max(self._options.iterations - self.iterations, 1)
-        return (self.moment.limit - self.moment.now) * self.moment.workers * self._speed
+            return max(self._options.iterations - self._kept_rounds - self.iterations, 1)
+        return self._time_left() * self.moment.workers * self._speed
 
     def _seconds_left(self) -> float:
         return self._rounds_left() / self.moment.workers / self._speed
@@ -128,6 +171,5 @@ class Course:
 
     def _until(self, schemes: Sequence[Scheme], share: float) -> Stage:
         """A stage with this share of the time that is left, unless iterations are counted."""
-        now, limit = self.moment.now, self.moment.limit
-        end = now + (limit - now) * share if self._options.iterations is None else math.inf
-        return Stage(schemes, now, end)
+        end = self.moment.now + self._time_left() * share if self._options.iterations is None else math.inf
+        return Stage(schemes, self.moment.now, end)

@@ -7,6 +7,7 @@ import numpy as np
 from tourmarket.kernel.compile.customers import has_tight_windows
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.kernel.rules.table import Rule
 from tourmarket.master.schemes.auto.parameters import Parameters
 from tourmarket.master.schemes.scheme import Payload
 from tourmarket.model.options import within
@@ -36,7 +37,7 @@ class Heat:
         )
         self._hot, self._cold = max(parameters.hot * factor, parameters.cold), parameters.cold
         sticky = instance.vehicle_price or not plan.spare.any() or len(instance.kinds) > 1
-        self.shake = parameters.shake if sticky else 0
+        self.shake = parameters.shake if sticky and Rule.CHANGE_COST not in instance.rules else 0
         self.fine: float | None = None
         self._settings = parameters.for_kernel()
         stretch = min(max(tour_stops / _LONG_TOUR, 1), 3)

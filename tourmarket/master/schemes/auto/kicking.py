@@ -18,6 +18,8 @@ _KICKS_FOR_FULL_HEAT = 30  # per stop; with fewer, the harm that heat does is no
 def share_of_kicks(instance: Instance, plan: Tourplan, parameters: Parameters) -> float:
     if len(plan.nodes) < parameters.long_tour * max(len(plan.sizes), 1) or not may_be_kicked(instance):
         return 0
+    if instance.problem.balance:
+        return 0
     if not only_legs_count(instance):
         return _SHARE_IF_CHECKED
     trades = len(plan.sizes) > 1 or len(plan.absent) or len(instance.kinds) > 1

@@ -70,6 +70,7 @@ class Population(Lanes):
             self._members.admit(Member(priced(instance, plan)))
         self._warm: deque[Member] = deque()  # founders that wait for their next task
         self._founding, self._is_mixed = 0, len(instance.kinds) > 1
+        self._may_be_frugal = not self._is_mixed and bool(instance.vehicle_price or not instance.is_levelled)
         self._pool, self._shares = Pool(), Shares()
         self._repacks = (
             sizes.packed and parameters.covering and sizes.rounds > 4 * _REPACK_ROUNDS * _REPACKED_STOPS[0]
@@ -86,7 +87,7 @@ class Population(Lanes):
         lacking = sizes.members_at(outlook.progress) - len(self._members.ranked) - self._founding
         if lacking > 0 and sizes.may_found(outlook.progress, outlook.workers):
             self._founding += 1
-            frugal = bool(self._members.ranked) and not self._is_mixed and self._chance.random() < _FRUGAL
+            frugal = bool(self._members.ranked) and self._may_be_frugal and self._chance.random() < _FRUGAL
             return self._cool(Member(self._members.elite.state, self._past.cooled, frugal), outlook)
         return self._breed(outlook)
 

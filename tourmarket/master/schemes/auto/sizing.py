@@ -38,7 +38,7 @@ class Sizes:
         varied = has_tight_windows(instance) and tour_stops > _VARIED_TOUR
         tour_items = len(np.unique(instance.tables.items.item[plan.nodes])) / max(len(plan.sizes), 1)
         most = _PACKED_TOUR_OF_FEW if instance.vehicle_price else _PACKED_TOUR
-        packed = tour_items <= most and len(plan.sizes) >= _FEWEST_PACKED
+        packed = tour_items <= most and len(plan.sizes) >= _FEWEST_PACKED and not instance.is_levelled
         return cls(max(plan.stop_count, 1), varied, packed, rounds)
 
     @property

@@ -1,0 +1,3 @@
+from typing import Any
+
+def journey_scratch(longest: int, states: int) -> list[Any]: ...

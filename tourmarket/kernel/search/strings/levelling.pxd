@@ -1,0 +1,90 @@
+"""Steers the strain, a price on each tour's workload above a knee, which no plan's cost includes.
+
+Under a cap, the knee is the cap, and the price rises while a tour is above it. For the shortest longest tour, the
+knee lies so that the tours' slopes add up to a constant: that is the maximum, smoothed the more the hotter it is.
+"""
+
+from libc.math cimport INFINITY, floor
+
+from tourmarket.kernel.compile.data cimport DURATION, LOAD, SLACK, STOPS, Data
+from tourmarket.kernel.extremes cimport larger, smaller
+from tourmarket.kernel.plan.state cimport PlanState
+from tourmarket.kernel.plan.strip cimport Strain, has_no_stops
+from tourmarket.kernel.plan.tour cimport is_empty
+from tourmarket.kernel.rules.strain cimport restrain
+from tourmarket.kernel.rules.workload cimport Workloads, allowed_workload, imbalance_of, workload_of
+from tourmarket.kernel.search.strings.round cimport Search
+
+ctypedef struct Levelling:
+    Workloads others  # of the tours that the search does not hold
+    double* workloads  # per slot, exact
+    double* durations
+    double level  # no tour is to last longer than this, and none need be shorter; 0 if there is none yet
+    bint shortens  # the strain is after the longest tour, rather than a cap
+    double weight  # in cost, of a unit of time or of workload above the cap
+    double least_weight, most_weight
+    double softness
+
+
+cdef inline void weigh(const PlanState* state, Levelling* levelling, int slot) noexcept nogil:
+    cdef const Data* data = state.data
+    cdef const int* nodes = state.tours[slot].path.node
+    cdef int size = state.tours[slot].path.size, kind = state.tours[slot].kind
+    levelling.workloads[slot] = workload_of(data, data.kinds + kind, nodes, size, data.balance)
+    if data.longest_counts:
+        levelling.durations[slot] = workload_of(data, data.kinds + kind, nodes, size, DURATION)
+
+
+cdef inline Workloads workloads_in(const PlanState* state, const Levelling* levelling) noexcept nogil:
+    cdef Workloads own = Workloads(0, 0, 0, levelling.level)
+    cdef int slot
+    for slot in range(state.slot_count):
+        if not is_empty(state.tours + slot):
+            own.total, own.vehicles = own.total + levelling.workloads[slot], own.vehicles + 1
+            own.busiest = larger(own.busiest, levelling.workloads[slot])
+            own.longest = larger(own.longest, levelling.durations[slot])
+    return own
+
+
+cdef inline double water_level(const PlanState* state, const Levelling* levelling, double volume) noexcept nogil:
+    """The tours last so much longer than this, in all."""
+    cdef double level = -INFINITY, above
+    cdef int slot, count, before = -1
+    while True:
+        above, count = 0, 0
+        for slot in range(state.slot_count):
+            if not is_empty(state.tours + slot) and levelling.durations[slot] > level:
+                above, count = above + levelling.durations[slot], count + 1
+        if count == before or not count:
+            return larger(level, 0)
+        level, before = larger(level, (above - volume) / count), count
+
+
+cdef inline void apply_strain(Search* search, Strain strain) noexcept nogil:
+    cdef int slot
+    search.context.strain = search.query.strain = strain
+    for slot in range(search.state.slot_count):
+        if not has_no_stops(search.strips + slot):
+            restrain(&search.context, search.strips + slot)
+
+
+cdef inline void steer(Search* search, Levelling* levelling, double temperature, double step) noexcept nogil:
+    cdef const Data* data = search.data
+    cdef Workloads own = workloads_in(search.state, levelling)
+    cdef int measure = data.balance or DURATION
+    cdef double cap = levelling.level, softness, knee
+    cdef bint is_over = own.longest > cap
+    if levelling.shortens:
+        softness = levelling.softness * temperature / levelling.weight
+        knee = water_level(search.state, levelling, softness * own.vehicles)
+        apply_strain(search, Strain(DURATION, knee, 0, levelling.weight / softness / 2))
+        return
+    if data.balance:
+        others = &levelling.others
+        cap = allowed_workload(data, own.total + others.total, own.vehicles + others.vehicles)
+        is_over = imbalance_of(data, &own, others) > SLACK
+    # A mean of times or distances falls as the plan gets better, and would leave a tour at the cap above it.
+    knee = floor(cap + SLACK) if measure == STOPS else cap if measure == LOAD or not data.balance else 0.998 * cap
+    levelling.weight *= 1 + 2 * step if is_over else 1 - step
+    levelling.weight = larger(smaller(levelling.weight, levelling.most_weight), levelling.least_weight)
+    apply_strain(search, Strain(measure, knee, levelling.weight, levelling.weight / larger(0.2 * knee, 1e-9)))
