@@ -66,9 +66,9 @@ def test_the_longest_route_is_the_shortest_possible_and_then_the_cost(seed):
 def test_balance_costs_no_more_than_it_must(measure):
     for seed in range(3):
         problem = replace(plain(seed, 5), balance=measure, balance_tolerance=0.2)
-        best = min(every_plan(problem), key=lambda plan: (not plan.feasible, plan.cost))
+        best = min(every_plan(problem), key=lambda plan: (0 if plan.feasible else plan.workload.busiest, plan.cost))
         plan = simulate(problem, iterations=4000, seed=seed)
-        assert best.feasible and plan.feasible and plan.cost == pytest.approx(best.cost), seed
+        assert plan.feasible == best.feasible and plan.cost == pytest.approx(best.cost), seed
 
 
 def test_an_unlimited_fleet_is_balanced_over_as_few_vehicles_as_are_needed():

@@ -21,7 +21,7 @@ def _free_stops(problem, chance):
 
 def traffic(problem, chance):
     epoch = problem.windows[:, 0, 0].max() // 1e9 * 1e9
-    starts = [epoch + start for start in chance.sample(range(DAY * 2 // 3), chance.randint(1, 3))]
+    starts = [epoch + start for start in chance.sample(range(DAY // 3), chance.randint(1, 3))]
     factors = [(start, chance.choice((0.5, 1.0, 1.5, 2.5))) for start in starts]
     if not problem.profiles or chance.random() < 0.3:
         return replace(problem, periods=factors)

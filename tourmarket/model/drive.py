@@ -10,10 +10,12 @@ from tourmarket.model import caps
 from tourmarket.model.arrays import Floats
 from tourmarket.model.company import clashes
 from tourmarket.model.journey import Ride
+from tourmarket.model.problem import Problem
 from tourmarket.model.route import Part, Route, Step, Violation
 from tourmarket.model.tables import Tables
 from tourmarket.model.timing import JourneyTiming, SteadyTiming
 from tourmarket.model.tolerance import TOLERANCE
+from tourmarket.model.vehicle import Vehicle
 
 
 class Legs(NamedTuple):
@@ -25,6 +27,11 @@ class Legs(NamedTuple):
     missing: list[int]
     period_starts: Sequence[float] = ()
     by_period: Sequence[Sequence[float]] = ()  # each leg's time before the first period, and in each
+
+
+def duration_counts(problem: Problem, vehicle: Vehicle, timed: bool) -> bool:
+    limited = min(vehicle.max_duration, vehicle.regular_duration) < math.inf
+    return timed or limited or problem.balance == "duration" or vehicle.duration_cost > 0
 
 
 class Drive:
@@ -49,9 +56,7 @@ class Drive:
         self.loads = self._loads()
         self.setup, self.service = self._task_times()
         self.rides = self._rides()
-        limited = min(vehicle.max_duration, vehicle.regular_duration) < math.inf
-        balanced = tables.problem.balance == "duration"
-        self.duration_counts = timed or limited or balanced or vehicle.duration_cost > 0
+        self.duration_counts = duration_counts(tables.problem, vehicle, timed)
         self.is_journey = bool(legs.period_starts or vehicle.driving_break or self.rides)
         self.travel_time = sum(legs.times)
         self.task_time = sum(self.setup) + sum(self.service)

@@ -117,7 +117,7 @@ cdef class Instance:
         kind.fixed, kind.task_cost = vehicle.fixed_cost, vehicle.task_time_cost
         kind.duration_cost, kind.completion_cost = vehicle.duration_cost, source.completion_cost
         kind.caps, kind.walked = caps_of(vehicle), not are_summed(source.rules)
-        kind.most_visits, kind.timed = kind.caps.stops, source.counts_duration
+        kind.most_visits, kind.timed = kind.caps.stops, source.shortens
         if self.pieces:
             kind.caps.stops = INT_MAX
         kind.overtime_cost, kind.regular = vehicle.overtime_cost, vehicle.regular_duration

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from tourmarket.kernel.compile.traffic import Traffic, traffic_of
 from tourmarket.model.arrays import Floats
+from tourmarket.model.drive import duration_counts
+from tourmarket.model.plan import TIMED_OBJECTIVES
 from tourmarket.model.problem import Problem
 from tourmarket.model.sharing import Routes
 from tourmarket.model.vehicle import Vehicle
@@ -29,6 +31,7 @@ class Kind:
     allowed: NDArray[np.uint8] | None
     traffic: Traffic | None
     levelled: bool  # its duration is to be like the others', or the shortest
+    shortens: bool  # the evaluator looks for the start that makes its day shortest
     shortest_longest: bool
     splits: bool  # some orders are in pieces
     had: tuple[int, ...] = ()  # the stops of its one vehicle, where moving them costs
@@ -128,6 +131,7 @@ def kinds_of(problem: Problem, objective: str, owed: dict[int, int], previous: R
                 allowed=permissions.of(vehicle),
                 traffic=traffic[vehicle.profile],
                 levelled=longest or problem.balance == "duration",
+                shortens=duration_counts(problem, vehicle, objective in TIMED_OBJECTIVES),
                 shortest_longest=longest,
                 splits=splits,
             )
