@@ -1,0 +1,1 @@
+"""Roads and scenery from an OpenStreetMap file, without a server."""
