@@ -8,7 +8,7 @@ import numpy as np
 from tourmarket.model.arrays import Floats
 from tourmarket.model.errors import InputError
 
-KINDS = ("uniform", "clustered", "grid", "orders")
+KINDS = ("uniform", "clustered", "grid", "orders", "addresses")
 MOST_STOPS = 10_000_000
 _STOPS_PER_ROUTE = 12
 _LARGEST_DEMAND = 30
@@ -32,10 +32,10 @@ def generate(
     if not 0 <= stops <= MOST_STOPS or seed < 0:
         raise InputError(f"stops must be from 0 to {MOST_STOPS}, and the seed must not be negative")
     random = np.random.default_rng(seed)
-    if kind == "orders":
-        from tourmarket.generators.town import orders
+    if kind in ("orders", "addresses"):
+        from tourmarket.generators.town import addressed_orders, orders
 
-        return orders(stops, random)
+        return (orders if kind == "orders" else addressed_orders)(stops, random)
     if capacity is None:
         capacity = _STOPS_PER_ROUTE * (_LARGEST_DEMAND + 1) // 2
     if capacity < 1:

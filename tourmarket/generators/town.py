@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from tourmarket.generators import streets
+
 CENTRE = (10.5236, 52.2646)  # longitude and latitude of Braunschweig, flat and with roads on all sides
 _KM_PER_DEGREE = 111.2
 # Name, kilometres east and north of the centre, radius, share of the orders.
@@ -33,11 +35,25 @@ _TRADES = (
     ("Restaurant", 9, 8, "10:00", "14:30"),
     ("Office", 4, 5, "8:30", "16:00"),
 )
+_NOTES = (
+    "Ring twice",
+    "Use the back door",
+    "Call ten minutes ahead",
+    "Collect the empty crates",
+    "Park in the yard",
+    "Second floor; no lift",
+    *[""] * 8,
+)
+
+
+def degrees(east: float, north: float) -> tuple[float, float]:
+    """The longitude and latitude of the place so many kilometres from the centre."""
+    longitude = CENTRE[0] + east / (_KM_PER_DEGREE * math.cos(math.radians(CENTRE[1])))
+    return longitude, CENTRE[1] + north / _KM_PER_DEGREE
 
 
 def _place(east: float, north: float) -> str:
-    longitude = CENTRE[0] + east / (_KM_PER_DEGREE * math.cos(math.radians(CENTRE[1])))
-    return f"{CENTRE[1] + north / _KM_PER_DEGREE:.5f},{longitude:.5f}"
+    return "{1:.5f},{0:.5f}".format(*degrees(east, north))
 
 
 def orders(stops: int, random: np.random.Generator) -> str:
@@ -57,3 +73,27 @@ def orders(stops: int, random: np.random.Generator) -> str:
         name = f"{_DISTRICTS[district[number]][0]} {trade} {number + 1}"
         lines.append(f"{name},{_place(*point)},{1 + int(sizes[number] * most)},{opens},{closes},{minutes}")
     return "\n".join([*lines, ""])
+
+
+def addressed_orders(stops: int, random: np.random.Generator) -> str:
+    """As `orders`, but with addresses on the town's map in place of coordinates."""
+    houses = [house for street in streets.streets() for house in streets.houses(street)]
+    depot = min(houses, key=lambda house: math.dist(house.spot, streets.DEPOT))
+    houses.remove(depot)
+    lines = [
+        "Name,Address,Phone,Notes,Demand,Earliest,Latest,Service (min)",
+        f"Depot,{_address(depot)},,,,6:30,17:00,",
+    ]
+    for number, chosen in enumerate(random.choice(len(houses), stops, replace=stops > len(houses)), 1):
+        house = houses[chosen]
+        trade, most, minutes, opens, closes = _TRADES[random.integers(len(_TRADES))]
+        phone = f"01632 960{number % 1000:03}"  # a British range that is kept free for fiction
+        lines.append(
+            f"{house.street.split()[0]} {trade} {number},{_address(house)},{phone},"
+            f"{_NOTES[random.integers(len(_NOTES))]},{random.integers(most) + 1},{opens},{closes},{minutes}"
+        )
+    return "\n".join([*lines, ""])
+
+
+def _address(house: streets.House) -> str:
+    return f'"{house.number} {house.street}, {house.city}"'
