@@ -49,13 +49,23 @@ config_option = click.option(
     help="Defaults for these options, and a method's parameters.",
 )
 quiet_option = click.option("--quiet", "-q", is_flag=True, help="No progress and no summary.")
-output_option = click.option(
-    "--output",
-    "-o",
-    "outputs",
-    multiple=True,
-    metavar="OUT",
-    help="A .sol, .json, .csv, .xlsx, .geojson or .html file. Repeatable. Default: standard output.",
+units_option = click.option(
+    "--units", type=click.Choice(["km", "miles"]), help="Of the distances that people read. Default: km."
+)
+output_options = _together(
+    click.option(
+        "--output",
+        "-o",
+        "outputs",
+        multiple=True,
+        metavar="OUT",
+        help="A .sol, .json, .csv, .xlsx, .geojson, .gpx or .html file, or a .zip of the drivers' pages. "
+        "Repeatable. Default: standard output.",
+    ),
+    units_option,
+    click.option(
+        "--tiles", metavar="URL", help="Map tiles that the report loads when opened, with {z}, {x} and {y}."
+    ),
 )
 processes_option = click.option(
     "--processes", type=click.IntRange(1, MOST_PROCESSES), metavar="N", help="Default: every usable core."
@@ -71,9 +81,9 @@ search_options = _together(
     click.option("--seed", type=int, metavar="N", help="Default: 0."),
     click.option("--method", type=click.Choice(METHODS), help="Default: auto."),
     objective_option,
-    click.option("--initial", metavar="PLAN", help="A .sol file or VROOM output to start from."),
+    click.option("--initial", metavar="PLAN", help="A .sol, .json, .csv or .xlsx plan to start from."),
     click.option("--now", metavar="TIME", help="Plan from then on; what --initial has begun by then stays."),
-    output_option,
+    output_options,
     quiet_option,
 )
 connection_options = _together(

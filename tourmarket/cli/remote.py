@@ -12,7 +12,7 @@ from tourmarket.cli.input_options import input_options
 from tourmarket.cli.options import (
     connection_options,
     method_parameters,
-    output_option,
+    output_options,
     quiet_option,
     search_options,
     warn_if_exposed,
@@ -96,7 +96,7 @@ def submit(file: str, detach: bool, **given: Any) -> None:
 @click.command()
 @_job_argument
 @click.option("--wait", is_flag=True, help="Wait for the job's end.")
-@output_option
+@output_options
 @quiet_option
 @click.option("--osrm", metavar="URL", help="An OSRM server for the routes' shapes.")
 @connection_options
