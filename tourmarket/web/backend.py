@@ -1,6 +1,8 @@
-"""The master and the road server, as the routes see them."""
+"""The master and the roads, as the routes see them."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any, TypeVar
 
@@ -9,23 +11,27 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
 from tourmarket.client.client import Client, Job, store_fault
+from tourmarket.model.errors import InputError
 from tourmarket.model.plan import Plan
+from tourmarket.model.problem import Problem
 from tourmarket.outputs.writing import Shapes
 from tourmarket.proto.messages import JobStatus
-from tourmarket.roads import osrm
+from tourmarket.roads.source import RoadSource
+from tourmarket.web.hints import recall
 
 _Result = TypeVar("_Result")
 
 HEAVY_THREADS = 4  # that read problems or write plans, which takes memory
 WAITING_THREADS = 256
 KEPT_PROBLEMS = 4
+TRAVEL = "travel"  # the hint with the options by which an upload chose its way of travel
 
 
 class Backend:
     """Slow work and long waits have threads of their own, so that neither holds up a quick request."""
 
-    def __init__(self, client: Client, osrm_url: str | None) -> None:
-        self.client, self.osrm = client, osrm_url
+    def __init__(self, client: Client, roads: RoadSource) -> None:
+        self.client, self.roads = client, roads
         # A job's handle fetches its problem once.
         self.job_with_problem = lru_cache(KEPT_PROBLEMS)(client.job)
         self._heavy = anyio.CapacityLimiter(HEAVY_THREADS)
@@ -43,8 +49,14 @@ class Backend:
         if fault := store_fault(self.client):
             raise HTTPException(503, fault)
 
+    def roads_of(self, problem: Problem) -> RoadSource:
+        """A truck's route is drawn along the roads that gave its times, if the master still has a map."""
+        with suppress(InputError):
+            return replace(self.roads, **recall(problem, TRAVEL) or {})
+        return self.roads
+
     def shapes(self, plan: Plan) -> Shapes | None:
-        return osrm.route_shapes(plan, self.osrm) if self.osrm else None
+        return self.roads_of(plan.problem).route_shapes(plan)
 
 
 def backend_of(request: Request) -> Backend:

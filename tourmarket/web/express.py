@@ -21,10 +21,9 @@ from tourmarket.model.options import default_time_limit, within
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.outputs.vroom import error_response, plan_mode_response, response
-from tourmarket.roads import osrm
 from tourmarket.web.backend import Backend
 from tourmarket.web.errors import json_response
-from tourmarket.web.notices import collecting
+from tourmarket.web.notices import Notices, collecting
 
 DEEPEST_LEVEL = 5
 KEPT_JOBS = 20  # answered ones, for the live page; keeping all would fill a busy master's disk
@@ -89,8 +88,7 @@ class Express:
         # The reader would warn that it ignores the options that are honoured here.
         checking, seconds, level = (options.pop(key, None) for key in "clx")
         options.pop("t", None)
-        roads = osrm.roads(self.backend.osrm) if self.backend.osrm else None
-        problem = vroom.read_request(document, name="VROOM request", roads=roads)
+        problem = vroom.read_request(document, name="VROOM request", roads=self.backend.roads.roads())
         geometry = bool(options.get("g"))
         loaded = time.perf_counter()
         spent = {"loading": loaded - began}
@@ -114,7 +112,7 @@ class Express:
         if status.state == "failed":
             raise HTTPException(500, status.message)
 
-    def _answer(self, order: Order, notices: list[str]) -> Response:
+    def _answer(self, order: Order, notices: Notices) -> Response:
         if order.judgement:
             plan, write = order.judgement.plan, partial(plan_mode_response, order.judgement)
         else:
@@ -124,7 +122,7 @@ class Express:
         began = time.perf_counter()
         shapes = self.backend.shapes(plan) if order.geometry else None
         answer = write(shapes, order.spent | {"routing": time.perf_counter() - began})
-        return json_response(answer | {"warnings": notices} if notices else answer)
+        return json_response(answer | {kind: texts for kind, texts in notices.items() if texts})
 
     def _retire(self, job: Job) -> None:
         """Stops the job if nobody waits for it any more, and forgets the oldest."""

@@ -2,9 +2,7 @@
 
 import json
 import math
-from collections.abc import AsyncIterator
-from dataclasses import replace
-from functools import partial
+from collections.abc import AsyncIterator, Callable
 from typing import Any
 from urllib.parse import quote
 
@@ -13,8 +11,6 @@ from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
 from tourmarket.client.client import Job, UnknownJobError
-from tourmarket.formats import reading
-from tourmarket.formats.settings import NotApplicableError
 from tourmarket.model.errors import InputError, UnreachableError
 from tourmarket.outputs import writing
 from tourmarket.outputs.view import plan_view
@@ -22,7 +18,7 @@ from tourmarket.proto.messages import JobStatus
 from tourmarket.web.backend import Backend, backend_of
 from tourmarket.web.errors import json_response
 from tourmarket.web.notices import collecting
-from tourmarket.web.uploads import Upload, receive_upload
+from tourmarket.web.uploads import receive_upload
 
 EVENT_SECONDS = 0.25
 MEDIA_TYPES = {
@@ -55,23 +51,14 @@ def _job(request: Request) -> Job:
 async def submit(request: Request) -> Response:
     backend = backend_of(request)
     upload = await receive_upload(request)
+    return await created(backend, lambda: backend.client.submit(upload.read(backend.roads), **upload.solving))
+
+
+async def created(backend: Backend, start: Callable[[], Job]) -> Response:
+    """The status of the job that `start` submits, with the warnings and notes that arose."""
     with collecting() as notices:
-        job = await backend.compute(_start, backend, upload)
-    answer = _described(await backend.status(job)) | {"warnings": notices}
-    return json_response(answer, 201, {"Location": f"jobs/{job.id}"})
-
-
-def _start(backend: Backend, upload: Upload) -> Job:
-    parse = partial(reading.parse, *upload.problem_file, fleet=upload.files.get("fleet"), **upload.reading)
-    try:
-        problem = parse(osrm=backend.osrm)
-    except NotApplicableError as error:
-        if error.option != "osrm":
-            raise
-        problem = parse()  # the master's road server is an offer, which a file in x and y has no use for
-    if upload.name:
-        problem = replace(problem, name=upload.name)
-    return backend.client.submit(problem, **upload.solving)
+        job = await backend.compute(start)
+    return json_response(_described(await backend.status(job)) | notices, 201, {"Location": f"jobs/{job.id}"})
 
 
 def list_jobs(request: Request) -> Response:

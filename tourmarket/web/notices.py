@@ -1,4 +1,4 @@
-"""Collects the warnings of one request; `warnings.catch_warnings` would mix up those of several threads."""
+"""Collects one request's warnings and notes; `warnings.catch_warnings` would mix up those of threads."""
 
 import warnings
 from collections.abc import Iterator
@@ -6,29 +6,33 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from tourmarket.model.errors import InputWarning
+from tourmarket.model.errors import InputNote, InputWarning
 
-_collected: ContextVar[list[str]] = ContextVar("collected")
+Notices = dict[str, list[str]]  # the texts under "warnings" and "notes", as an answer lists them
+
+_collected: ContextVar[Notices] = ContextVar("collected")
 
 
 def divert() -> None:
-    """From now on, warnings about input that arise within `collecting` go to its list."""
+    """From now on, warnings about input that arise within `collecting` go to its lists."""
     show = warnings.showwarning
 
     def collect(message: Warning | str, category: type[Warning], *place: Any) -> None:
         notices = _collected.get(None)
         if notices is None or not issubclass(category, InputWarning):
             show(message, category, *place)
-        elif str(message) not in notices:
-            notices.append(str(message))
+            return
+        texts = notices["notes" if issubclass(category, InputNote) else "warnings"]
+        if str(message) not in texts:
+            texts.append(str(message))
 
     warnings.simplefilter("always", InputWarning)
     warnings.showwarning = collect  # type: ignore[assignment]
 
 
 @contextmanager
-def collecting() -> Iterator[list[str]]:
-    notices: list[str] = []
+def collecting() -> Iterator[Notices]:
+    notices: Notices = {"warnings": [], "notes": []}
     token = _collected.set(notices)
     try:
         yield notices

@@ -9,6 +9,7 @@ from importlib.util import find_spec
 
 from tourmarket.client.client import Client
 from tourmarket.model.errors import InputError
+from tourmarket.roads.source import RoadSource
 
 LOOPBACK = "127.0.0.1"
 GRACE_SECONDS = 1  # for requests in progress when the server stops
@@ -17,7 +18,7 @@ GRACE_SECONDS = 1  # for requests in progress when the server stops
 class Server:
     """Listens from the moment that it exists; `url` has the port that was really taken."""
 
-    def __init__(self, listener: socket.socket, client: Client, token: str | None, osrm: str | None) -> None:
+    def __init__(self, listener: socket.socket, client: Client, token: str | None, roads: RoadSource) -> None:
         import uvicorn
 
         from tourmarket.web.app import build
@@ -27,7 +28,7 @@ class Server:
         self.url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
         self._client = client
         config = uvicorn.Config(
-            build(Backend(client, osrm), token),
+            build(Backend(client, roads), token),
             lifespan="off",
             ws="none",
             log_level="warning",
@@ -58,7 +59,7 @@ def _is_no_cancellation(record: logging.LogRecord) -> bool:
 
 
 def start(
-    address: str, connect: Callable[[], Client], *, token: str | None = None, osrm: str | None = None
+    address: str, connect: Callable[[], Client], *, token: str | None = None, roads: RoadSource | None = None
 ) -> Server:
     """`address` is HOST:PORT, or a port on loopback. Any other host needs a token."""
     if not all(map(find_spec, ("starlette", "uvicorn", "python_multipart"))):
@@ -80,4 +81,4 @@ def start(
         raise InputError(f"--http cannot listen on {address}: {error.strerror}") from None
     # asyncio leaves Nagle's algorithm on for a socket made this way, which delays small answers by 40 ms.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return Server(listener, connect(), token, osrm)
+    return Server(listener, connect(), token, roads or RoadSource())

@@ -1,16 +1,37 @@
 """The files and options of a request to start a job."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from difflib import get_close_matches
 from typing import Any
 
 from starlette.datastructures import UploadFile
 from starlette.requests import Request
 
+from tourmarket.formats import reading
+from tourmarket.formats.settings import NotApplicableError
 from tourmarket.model.errors import InputError
+from tourmarket.model.problem import Problem
+from tourmarket.roads.source import RoadSource
+from tourmarket.web.backend import TRAVEL
+from tourmarket.web.hints import hints_with
 
 File = tuple[bytes, str]  # the content, and a name that only ever stands in messages
+
+
+def _flag(text: str) -> bool | None:
+    """Off is the same as not given, which every format takes."""
+    if text.lower() not in ("true", "1", "on", "false", "0", "off"):
+        raise ValueError(text)
+    return text.lower() in ("true", "1", "on") or None
+
+
+def _moment(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
 
 # Nothing that names a path or a host belongs here.
 SOLVING: dict[str, Callable[[str], Any]] = {
@@ -19,6 +40,7 @@ SOLVING: dict[str, Callable[[str], Any]] = {
     "seed": int,
     "method": str,
     "objective": str,
+    "now": _moment,
 }
 READING: dict[str, Callable[[str], Any]] = {
     "rounding": str,
@@ -29,9 +51,23 @@ READING: dict[str, Callable[[str], Any]] = {
     "encoding": str,
     "decimal": str,
     "sheet": str,
+    "day": str,
+    "timezone": str,
+    "priority_order": str,
+    "skip_bad_rows": _flag,
+    "profile": str,
+    "truck_height": float,
+    "truck_weight": float,
+    "balance": str,
+    "balance_tolerance": float,
+    "change_cost": float,
 }
-FILES = ("file", "fleet")
+REPEATABLE = ("columns", "traffic")
+FILES = ("file", "fleet", "matrix")
+MOST_FIELDS = 500  # each corrected column is one
+_EXPECTED: dict[Any, str] = {int: "a whole number", float: "a number", _flag: "true or false"}
 LONGEST_NAME = 200
+_TRAVEL_OPTIONS = ("profile", "truck_height", "truck_weight")
 
 
 @dataclass
@@ -48,7 +84,7 @@ class Upload:
                 continue
             if key == "name":
                 self.name = text[:LONGEST_NAME]
-            elif key == "columns":
+            elif key in REPEATABLE:
                 self.reading.setdefault(key, []).append(text)
             elif key in SOLVING:
                 self.solving[key] = _converted(key, text, SOLVING[key])
@@ -57,7 +93,7 @@ class Upload:
             elif key in FILES:
                 raise InputError(f"{key} must be an uploaded file, as curl -F {key}=@PATH sends it")
             else:
-                known = ["name", "columns", *SOLVING, *READING]
+                known = ["name", *REPEATABLE, *SOLVING, *READING]
                 close = get_close_matches(key, known, 1)
                 hint = f"did you mean {close[0]}?" if close else f"there are {', '.join(known)}"
                 raise InputError(f"there is no option {key!r}; {hint}")
@@ -68,6 +104,26 @@ class Upload:
             raise InputError("send the problem as the body, or as the part named file of a form")
         return self.files["file"]
 
+    def read(self, roads: RoadSource) -> Problem:
+        """The master's roads are an offer, which a file in x and y, or with a matrix, has no use for."""
+        travel = {key: self.reading[key] for key in _TRAVEL_OPTIONS if key in self.reading}
+        replace(roads, **travel)  # refuses those that the master's roads cannot serve
+        offered = {key: value for key, value in asdict(roads).items() if value and key not in travel}
+        beside = {key: file for key, file in self.files.items() if key != "file"}
+        while True:
+            try:
+                problem = reading.parse(*self.problem_file, **offered, **beside, **self.reading)
+                break
+            except NotApplicableError as error:
+                if offered.pop(error.option, None) is None:
+                    raise
+                if error.option in ("osrm", "map") and not offered.keys() & {"osrm", "map"}:
+                    offered.clear()
+        if self.name or travel:
+            hints = hints_with(problem, TRAVEL, travel or None)
+            problem = replace(problem, name=self.name or problem.name, output_hints=hints)
+        return problem
+
 
 async def receive_upload(request: Request) -> Upload:
     upload = Upload()
@@ -75,12 +131,12 @@ async def receive_upload(request: Request) -> Upload:
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
         upload.files["file"] = await request.body(), "upload"
         return upload
-    async with request.form(max_files=len(FILES), max_fields=100) as form:
+    async with request.form(max_files=len(FILES), max_fields=MOST_FIELDS) as form:
         for key, part in form.multi_items():
             if not isinstance(part, UploadFile):
                 upload.take([(key, part)])
             elif key not in FILES or key in upload.files:
-                raise InputError(f"a form takes one part named file and one named fleet; {key!r} is another")
+                raise InputError(f"a form takes one file each as {', '.join(FILES)}; {key!r} is another")
             elif part.filename or part.size:
                 upload.files[key] = await part.read(), (part.filename or key)[:LONGEST_NAME]
     return upload
@@ -90,4 +146,4 @@ def _converted(key: str, text: str, kind: Callable[[str], Any]) -> Any:
     try:
         return kind(text)
     except ValueError:
-        raise InputError(f"{key} must be a {'whole ' * (kind is int)}number, not {text!r}") from None
+        raise InputError(f"{key} must be {_EXPECTED[kind]}, not {text!r}") from None
