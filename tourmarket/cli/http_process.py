@@ -8,6 +8,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from contextlib import suppress
@@ -85,11 +86,13 @@ def main() -> None:
     settings = json.loads(sys.stdin.readline())
     from tourmarket.client.client import Client
     from tourmarket.proto.keys import Key
+    from tourmarket.roads.source import RoadSource
     from tourmarket.web.server import start
 
+    tempfile.tempdir = settings["folder"]  # which is removed, although this process ends abruptly
     connect = partial(Client, settings["endpoint"], keys=settings["key"] and Key(*settings["key"]))
     try:
-        server = start(settings["address"], connect, token=settings["token"], osrm=settings["osrm"])
+        server = start(settings["address"], connect, token=settings["token"], roads=RoadSource.of(settings))
     except InputError as error:
         print(json.dumps({"error": str(error)}), flush=True)
         return

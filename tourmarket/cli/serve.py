@@ -16,7 +16,7 @@ import click
 
 from tourmarket.cli.http_process import HttpProcess
 from tourmarket.cli.options import config_option, connection_options, processes_option, warn_if_exposed
-from tourmarket.model.errors import UnreachableError
+from tourmarket.model.errors import UnreachableError, notice
 from tourmarket.proto import limits
 from tourmarket.proto.endpoints import DEFAULT_ENDPOINT
 from tourmarket.worker.children import ChildProcesses, private_folder, usable_cores
@@ -48,6 +48,7 @@ def begin_serving() -> Callable[[], bool]:
 @click.option("--http", metavar="HOST:PORT", help="Also serve the HTTP API and the live page.")
 @click.option("--http-token", metavar="TOKEN", help="What HTTP callers must show; needed beyond loopback.")
 @click.option("--osrm", metavar="URL", help="An OSRM server for HTTP requests that have no matrix.")
+@click.option("--map", metavar="FILE", help="An OpenStreetMap file for their roads, addresses and reports.")
 @click.option(
     "--max-jobs",
     type=click.IntRange(1),
@@ -73,11 +74,18 @@ def master(
     http: str | None,
     http_token: str | None,
     osrm: str | None,
+    map: str | None,
     max_jobs: int,
     lease: float,
     salvage: bool,
 ) -> None:
     """Keep jobs and share them among workers, until SIGTERM or Ctrl-C."""
+    if map and not http:
+        notice("--map is for HTTP requests, and does nothing without --http")
+    elif map:
+        from tourmarket.roads.source import RoadSource
+
+        RoadSource(osrm=osrm, map=map).prepare()
     stopped = begin_serving()
     from tourmarket.master.service.service import Service
 
@@ -89,9 +97,8 @@ def master(
             bind, state, keys=keys, insecure=insecure, max_jobs=max_jobs, lease=lease, salvage=salvage
         )
         resources.callback(service.close)
-        web = (
-            _serve_http(resources, service, keys, address=http, token=http_token, osrm=osrm) if http else None
-        )
+        settings = {"address": http, "token": http_token, "osrm": osrm, "map": map}
+        web = _serve_http(resources, service, keys, **settings) if http else None
         while not stopped():
             service.turn()
             if web:

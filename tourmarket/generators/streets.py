@@ -26,7 +26,7 @@ _QUARTERS = (
     ("Northgate", "1140", (-22, 16), 4),
     ("Southfield", "1150", (-8, -16), 4.5),
 )
-# Name, rank, corners, and signs on its bridges. The straight and diagonal lines between corners meet crossings.
+# Name, rank, corners, and signs on its bridges. Between corners it runs straight or diagonally.
 _MAIN_ROADS: tuple[tuple[str, str, tuple[tuple[int, int], ...], dict[str, str]], ...] = (
     ("High Street", "primary", ((-34, 7), (-7, 7), (-3, 3), (16, 3), (21, 8), (34, 8)), {}),
     ("Bridge Road", "primary", ((9, 21), (9, 10), (2, 3), (2, -6), (-8, -16), (-8, -21)), {}),
@@ -37,13 +37,14 @@ _MAIN_ROADS: tuple[tuple[str, str, tuple[tuple[int, int], ...], dict[str, str]],
     ("Hill Road", "tertiary", ((-27, 7), (-27, -13), (-24, -16), (4, -16), (13, -7)), {}),
     ("Church Road", "tertiary", ((-6, -14), (-6, 10)), {}),
 )
-_STEMS = """Acorn Alder Anchor Apple Aspen Badger Barley Beacon Birch Bramble Brewery Canal Castle Cedar Chapel
-Cherry Chestnut Clover College Copper Cypress Dove Falcon Fern Forge Foundry Fountain Garden Granary Harvest
-Hawthorn Hazel Heather Heron Holly Ivy Juniper Kestrel Lantern Larch Laurel Lavender Linden Magpie Maple Market
-Meadow Mulberry Orchard Otter Pine Poplar Pottery Primrose Quarry Robin Rose Rowan Saffron School Spruce Station
-Swallow Sycamore Tannery Thistle Tower Tulip Vine Violet Walnut Weaver Willow Windmill Wren Yew"""
+_STEMS = """Acorn Alder Anchor Apple Aspen Badger Barley Beacon Birch Bramble Brewery Canal Castle Cedar
+Chapel Cherry Chestnut Clover College Copper Cypress Dove Falcon Fern Forge Foundry Fountain Garden Granary
+Harvest Hawthorn Hazel Heather Heron Holly Ivy Juniper Kestrel Lantern Larch Laurel Lavender Linden Magpie
+Maple Market Meadow Mulberry Orchard Otter Pine Poplar Pottery Primrose Quarry Robin Rose Rowan Saffron
+School Spruce Station Swallow Sycamore Tannery Thistle Tower Tulip Vine Violet Walnut Weaver Willow Windmill
+Wren Yew"""
 _ENDINGS = ("Street", "Lane", "Avenue", "Way", "Crescent", "Terrace", "Close", "Drive")
-_LAKES = (("Long Lake", (20.5, 14.5), 4.6, 2.9), ("Mill Pond", (-20, -4.5), 2.4, 1.5))
+_LAKES = (("Long Lake", (20.5, 14.5), 4.6, 2.9), ("Mill Pond", (-17, -13), 2.6, 1.6))
 _RIVER_WIDTH = 0.6
 
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 from tourmarket.files import FilePath
-from tourmarket.model.errors import InputError
+from tourmarket.model.errors import InputError, notice
 
 if TYPE_CHECKING:
     from tourmarket.model.plan import Plan
+    from tourmarket.roads.maps.routing import MapRoads
     from tourmarket.roads.maps.scenery import Scenery
     from tourmarket.roads.osrm import Roads
 
@@ -49,19 +50,45 @@ class RoadSource:
     def credit(self) -> str:
         return CREDIT if self.osrm or self.map else ""
 
+    def prepare(self) -> None:
+        """Does now what the first request for roads would wait for, or fail at."""
+        if on_map := self._on_map():
+            on_map.prepare()
+        elif self.map:
+            from tourmarket.roads.maps.map_file import open_map
+
+            open_map(self.map)
+
     def roads(self) -> "Roads | None":
         if not self.osrm:
-            return None
+            return self._on_map()
         from tourmarket.roads import osrm
 
-        return osrm.roads(self.osrm)
+        return osrm.roads(self.osrm, self.profile or "car")
 
     def route_shapes(self, plan: "Plan") -> dict[int, list[tuple[float, float]]] | None:
         if not self.osrm:
-            return None
+            return on_map.shapes(plan) if (on_map := self._on_map()) else None
         from tourmarket.roads import osrm
 
-        return osrm.route_shapes(plan, self.osrm)
+        return osrm.route_shapes(plan, self.osrm, self.profile or "car")
 
     def scenery(self, plan: "Plan") -> "Scenery | None":
-        return None
+        """A failure costs the scenery, with a warning, and never the plan."""
+        problem = plan.problem
+        if not self.map or problem.coordinates is None or problem.metric != "great-circle":
+            return None
+        from tourmarket.roads.maps.scenery import scenery_around
+
+        try:
+            return scenery_around(self.map, problem.coordinates)
+        except InputError as error:
+            notice(f"no streets are drawn: {error}")
+            return None
+
+    def _on_map(self) -> "MapRoads | None":
+        if self.osrm or not self.map:
+            return None
+        from tourmarket.roads.maps.routing import MapRoads
+
+        return MapRoads(self.map, self.profile or "car", self.truck_height, self.truck_weight)

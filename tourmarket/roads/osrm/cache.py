@@ -12,19 +12,22 @@ import numpy as np
 from tourmarket.files import save
 from tourmarket.model.arrays import Floats
 from tourmarket.model.errors import InputError
-from tourmarket.roads.osrm.server import Server
 
 VERSION = 1
 LIFETIME = 7 * 86400  # seconds; maps change
 
 
-def entry(server: Server, points: Floats) -> Path | None:
-    """Where a table is kept; None if TOURMARKET_CACHE is set and empty."""
+def cache_folder() -> Path | None:
+    """None if TOURMARKET_CACHE is set and empty."""
     usual = os.path.join(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "tourmarket")
-    if not (folder := os.environ.get("TOURMARKET_CACHE", usual)):
-        return None
-    key = hashlib.sha256(f"{server.url} {server.profile} ".encode() + points.tobytes())
-    return Path(folder, f"osrm-v{VERSION}", f"{key.hexdigest()}.npy")
+    folder = os.environ.get("TOURMARKET_CACHE", usual)
+    return Path(folder).absolute() if folder else None
+
+
+def entry(engine_key: str, points: Floats) -> Path | None:
+    """Where a table is kept."""
+    key = hashlib.sha256(f"{engine_key} ".encode() + points.tobytes())
+    return (folder := cache_folder()) and folder / f"osrm-v{VERSION}" / f"{key.hexdigest()}.npy"
 
 
 def _stale(path: Path) -> bool:

@@ -13,21 +13,20 @@ OFF_THE_MAP = 5000.0
 _LISTED = 5
 
 
-def off_the_map(offsets: Floats, label: Callable[[int], str]) -> NDArray[np.bool_]:
+def off_the_map(offsets: Floats, label: Callable[[int], str], map_name: str) -> NDArray[np.bool_]:
     """Which places no road leads to, by their distances from one. Warns of them, and of doubtful ones."""
     outside = offsets > OFF_THE_MAP
     if outside.any():
         hint = "; is it the right map, and are latitude and longitude in order?" if outside.all() else "."
         notice(
-            f"{outside.sum()} of the {len(offsets)} places lie outside the OSRM server's map, over "
+            f"{outside.sum()} of the {len(offsets)} places lie outside {map_name}, over "
             f"{OFF_THE_MAP / 1000:g} km from any road, so that no route leads to them or from them{hint}"
             + _listing(outside, offsets, label)
         )
     if (far := (offsets > FAR_FROM_ROAD) & ~outside).any():
         notice(
             f"{far.sum()} of the places lie over {FAR_FROM_ROAD / 1000:g} km from any road, and are served "
-            "at the nearest; check them, and that the server's map covers them."
-            + _listing(far, offsets, label)
+            f"at the nearest; check them, and that {map_name} covers them." + _listing(far, offsets, label)
         )
     return outside
 

@@ -8,15 +8,14 @@ from tourmarket.model.arrays import Floats
 from tourmarket.model.errors import InputError, notice
 from tourmarket.model.travel import Profile, measure
 from tourmarket.roads.osrm import cache
-from tourmarket.roads.osrm.server import NoSegmentError, Server, TooBigError
+from tourmarket.roads.osrm.engine import Engine, NoSegmentError, TooBigError, malformed
 from tourmarket.roads.osrm.snapping import off_the_map
 
-BLOCK = 100  # sources, and destinations, in a request: the default of osrm-routed's --max-table-size
 MOST_PLACES = 10_000
 _SLOW = 5.0  # metres a second, for the short legs whose time OSRM gets wrong
 
 
-def road_profile(server: Server, coordinates: Floats, names: Sequence[str] | None = None) -> Profile:
+def road_profile(engine: Engine, coordinates: Floats, names: Sequence[str] | None = None) -> Profile:
     """Seconds and metres between longitudes and latitudes, with infinity where there is no road."""
     # Sorted and without repeats, the same places find their cached table in whatever order they come.
     points, rows = np.unique(np.round(coordinates, 6), axis=0, return_inverse=True)
@@ -28,23 +27,23 @@ def road_profile(server: Server, coordinates: Floats, names: Sequence[str] | Non
         position = f"latitude {points[point, 1]}, longitude {points[point, 0]}"
         return position if names is None else f"{names[int(np.argmax(rows.ravel() == point))]} at {position}"
 
-    path = cache.entry(server, points)
+    path = cache.entry(engine.key, points)
     table = cache.recall(path, (2 * size + 1, size)) if path else None
     if table is None:
-        table = _fetch(server, points, label)
+        table = _fetch(engine, points, label)
         if path:
             cache.keep(path, table)
     durations, distances, offsets = table[:size], table[size:-1], table[-1]
-    outside = off_the_map(offsets, label)
+    outside = off_the_map(offsets, label, engine.map_name)
     durations[outside] = durations[:, outside] = np.nan
     _mend(points, durations, distances)
     cells = np.ix_(rows.ravel(), rows.ravel())
     return Profile(durations=durations[cells], distances=distances[cells])
 
 
-def _fetch(server: Server, points: Floats, label: Callable[[int], str]) -> Floats:
+def _fetch(engine: Engine, points: Floats, label: Callable[[int], str]) -> Floats:
     """The rows of durations, those of distances, and one of each point's distance from its road."""
-    size, block = len(points), BLOCK
+    size, block = len(points), engine.block
     table = np.zeros((2 * size + 1, size))
     pending = [(range(size), range(size))] if size > 1 else []
     while pending:
@@ -55,12 +54,10 @@ def _fetch(server: Server, points: Floats, label: Callable[[int], str]) -> Float
             pending += [(sources, targets[at : at + block]) for at in range(0, len(targets), block)]
         else:
             try:
-                _fetch_block(server, points, sources, targets, table)
+                _fetch_block(engine, points, sources, targets, table)
             except NoSegmentError as error:
                 place = label([*sources, *targets][error.point])
-                raise InputError(
-                    f"the OSRM server at {server.url} finds no road near {place} (NoSegment)"
-                ) from None
+                raise InputError(f"{engine.name} finds no road near {place} (NoSegment)") from None
             except TooBigError:
                 if not (block := max(len(sources), len(targets)) // 2):
                     raise
@@ -68,17 +65,14 @@ def _fetch(server: Server, points: Floats, label: Callable[[int], str]) -> Float
     return table
 
 
-def _fetch_block(server: Server, points: Floats, sources: range, targets: range, table: Floats) -> None:
+def _fetch_block(engine: Engine, points: Floats, sources: range, targets: range, table: Floats) -> None:
     if sources == targets and len(sources) == 1:
         return
-    nodes, query = list(sources), "annotations=duration,distance"
-    if sources != targets:
-        nodes += targets
-        indices = [str(index) for index in range(len(nodes))]
-        query += (
-            f"&sources={';'.join(indices[: len(sources)])}&destinations={';'.join(indices[len(sources) :])}"
-        )
-    answer = server.ask("table", points[nodes], query)
+    if sources == targets:
+        answer = engine.table(points[sources], [], [])
+    else:
+        nodes = [*sources, *targets]
+        answer = engine.table(points[nodes], [*range(len(sources))], [*range(len(sources), len(nodes))])
     try:
         for key, rows in (("durations", table), ("distances", table[len(points) :])):
             cells = (
@@ -87,7 +81,7 @@ def _fetch_block(server: Server, points: Floats, sources: range, targets: range,
                 else np.full((len(sources), len(targets)), np.nan)
             )
             if cells.shape != (len(sources), len(targets)):
-                raise server.malformed()
+                raise malformed(engine)
             rows[np.ix_(sources, targets)] = cells
         # A place on a cut-off road is moved further in some requests than in others.
         for key, ends in (("sources", sources), ("destinations", targets)):
@@ -97,7 +91,7 @@ def _fetch_block(server: Server, points: Floats, sources: range, targets: range,
                 )
                 table[-1, ends] = np.fmax(table[-1, ends], offsets)
     except (KeyError, TypeError, ValueError, AttributeError):
-        raise server.malformed() from None
+        raise malformed(engine) from None
 
 
 def _mend(points: Floats, durations: Floats, distances: Floats) -> None:
