@@ -56,14 +56,27 @@ _KINDS = {
 }
 
 
+def _decoded(data: bytes, name: str) -> str:
+    """TOML is UTF-8, but Windows' tools write UTF-16."""
+    codec = "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
+    if codec != "utf-16" and b"\x00" in data[:2]:
+        codec = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        return data.decode(codec)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{name}: not TOML: line {line} is not UTF-8; save the file as UTF-8") from None
+
+
 def _entries(path: str | os.PathLike[str]) -> dict[str, Any]:
     import tomllib
 
     try:
-        with open(path, encoding="utf-8-sig") as file:
-            text = file.read(_LONGEST_FILE + 1)
-        if len(text) > _LONGEST_FILE:
-            raise InputError(f"{path}: a configuration may have {_LONGEST_FILE:,} characters")
+        with open(path, "rb") as file:
+            data = file.read(_LONGEST_FILE + 1)
+        if len(data) > _LONGEST_FILE:
+            raise InputError(f"{path}: a configuration may have {_LONGEST_FILE:,} bytes")
+        text = _decoded(data, str(path))
         # tomllib takes time and memory by the square of a key's parts.
         if re.search(rf"(?:\.[\w \t-]++){{{_MOST_KEY_PARTS}}}", re.sub(_STRING_OR_COMMENT, "_", text)):
             raise InputError(f"{path}: a key may have {_MOST_KEY_PARTS} parts")

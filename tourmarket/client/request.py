@@ -50,14 +50,30 @@ def _plain(value: Any) -> Any:
 
 def prepared(problem: Problem, settings: Mapping[str, Any]) -> tuple[Problem, Options]:
     """A re-plan with a change cost, or from a time of day on, is another problem than the one given."""
-    options, now = options_for(problem, settings), settings.get("now")
-    if options.initial is not None and (problem.change_cost or now is not None):
-        known = {number: stops for number, stops in options.initial.items() if number < problem.fleet_size}
-        problem = replace(problem, previous=known)
-    elif problem.change_cost and not previous_routes(problem):
+    options = options_for(problem, settings)
+    problem = replanned(problem, options.initial, settings.get("now"), options.objective)
+    if problem.change_cost and not previous_routes(problem):
         text = "the change cost has no effect without an earlier plan: give --initial, or steps"
         warnings.warn(text, InputWarning, stacklevel=3)
-    return problem if now is None else from_now_on(problem, now), options
+    return problem, options
+
+
+def replanned(problem: Problem, initial: Routes | None, now: Any, objective: str) -> Problem:
+    if problem.output_hints and (initial is not None or now is not None):
+        from tourmarket.formats.vroom.naming import UNDER_WAY
+
+        if UNDER_WAY in problem.output_hints and now is not None:
+            raise InputError("the request states now already; give it there or as an option, not both")
+        if UNDER_WAY in problem.output_hints and not previous_routes(problem):
+            raise InputError("the request's now needs steps to tell what is done; with --initial, give --now")
+    if initial is not None and (problem.change_cost or now is not None):
+        known = {number: stops for number, stops in initial.items() if number < problem.fleet_size}
+        problem = replace(problem, previous=known)
+    if now is None:
+        return problem
+    from tourmarket.formats.clock import moment_of
+
+    return from_now_on(problem, moment_of(problem, now), objective=objective)
 
 
 def options_for(problem: Problem, settings: Mapping[str, Any]) -> Options:

@@ -6,8 +6,9 @@ from pathlib import PurePath
 from typing import Any, Unpack
 
 from tourmarket.files import FilePath, load
-from tourmarket.formats import sartori, sol, solomon, vrplib
+from tourmarket.formats import cordeau, dabia, remarks, sartori, sol, solomon, vrplib
 from tourmarket.formats.rounding import warn_of_distortion
+from tourmarket.formats.rule_options import with_rule_options
 from tourmarket.formats.settings import ReadOptions, Settings, require_known
 from tourmarket.formats.text import content_of, decode, naming
 from tourmarket.model.errors import InputError
@@ -15,14 +16,20 @@ from tourmarket.model.problem import Problem
 
 _HEAD = 20_000  # characters that decide the format
 _JSON = re.compile(r'\s*(\{|\[\s*[\[\]{"\d])')
-_SHEET_ONLY = ("fleet", "depot", "decimal", "sheet", "columns")
+_JSON_AFTER_COMMENT = re.compile(r'(?s)(?:(?:(?://|#)[^\n]*+|/\*(?>.*?\*/))\s*+)++\{\s*+["/]')
+_SHEET_ONLY = (
+    *("fleet", "depot", "decimal", "sheet", "columns", "day", "priority_order", "skip_bad_rows", "matrix"),
+    *("geocoder", "matches"),
+)
+_ROADS = ("osrm", "map", "profile", "truck_height", "truck_weight")
+_NOT_FOR_BENCHMARKS = (*_SHEET_ONLY, *_ROADS, "speed", "timezone")
 
 
 def read(path: FilePath, **options: Unpack[ReadOptions]) -> Problem:
     """Reads a benchmark file, a VROOM request, or a CSV or .xlsx sheet, telling them apart by their content.
 
     Raises InputError, and UnreachableError if OSRM does not answer. An option that is None leaves the
-    choice to the file.
+    choice to the file. What reading assumed, or found amiss, is kept in the problem's `notes` and `warnings`.
 
     Args:
         path: The file; "-" is standard input.
@@ -38,6 +45,21 @@ def read(path: FilePath, **options: Unpack[ReadOptions]) -> Problem:
             decimal: "point" or "comma", where a sheet's numbers leave it open.
             sheet: The name of the sheet in a workbook.
             columns: Each "MEANING=HEADING", for headings that are not recognised.
+            day: The date to plan, where a sheet has orders for several.
+            timezone: Such as "Europe/Vaduz": of a sheet's times, or of times of day among timestamps.
+            priority_order: "high-first", or "low-first" where priority 1 comes before priority 2.
+            skip_bad_rows: Whether to name a sheet's unreadable rows, and plan the rest.
+            matrix: A sheet of travel times or distances between a sheet's names.
+            map: An OpenStreetMap file, for roads and addresses.
+            profile: "car", "bicycle", "foot" or "truck": how vehicles that name no profile travel.
+            truck_height: In metres, for the profile "truck".
+            truck_weight: In tonnes, likewise.
+            geocoder: The URL of a Nominatim server that finds the addresses, in place of `map`.
+            matches: A CSV file that keeps where each address was found, and may be corrected.
+            balance: "stops", "duration", "distance" or "load": what the vehicles share evenly.
+            balance_tolerance: How far the busiest may lie above the mean; by default 0.1.
+            change_cost: The price of each stop that leaves the vehicle it has in the earlier plan.
+            traffic: Each "FROM-TO=FACTOR", such as "7:00-9:30=1.4": travel takes so many times as long.
     """
     require_known(options)
     return parse(*load(path), **options)
@@ -46,21 +68,37 @@ def read(path: FilePath, **options: Unpack[ReadOptions]) -> Problem:
 def parse(data: bytes, name: str, **options: Any) -> Problem:
     """As `read`, for a file's content. `name` stands in messages."""
     require_known(options)
-    problem = _parse(data, name, Settings(**options))
-    warn_of_distortion(problem, name)
+    settings = Settings(**options)
+    with remarks.recording() as recorded:
+        problem = _parse(data, name, settings)
+        warn_of_distortion(problem, name)
+    remarks.keep(recorded, problem)
     return problem
 
 
 def read_routes(path: FilePath, problem: Problem) -> dict[int, list[int]]:
-    """The nodes of each vehicle, from a .sol file or VROOM's output."""
-    data, name = load(path)
+    """The nodes of each vehicle, from a .sol file, VROOM's output, or a plan as CSV or .xlsx."""
+    return parse_routes(*load(path), problem)
+
+
+def parse_routes(data: bytes, name: str, problem: Problem) -> dict[int, list[int]]:
+    from tourmarket.formats import plan_sheet
+
+    if plan_sheet.matches(data):
+        return plan_sheet.parse(data, name, problem)
     text = decode(data, name)
-    if not _JSON.match(text):
+    if not _is_json(text.lstrip()[:_HEAD], name):
         return sol.parse(text, name, problem)
     from tourmarket.formats import vroom
 
     with naming(name):
         return vroom.read_routes(vroom.load(text), problem)
+
+
+def _is_json(head: str, name: str) -> bool:
+    if _JSON_AFTER_COMMENT.match(head):
+        raise InputError(f"{name} begins with a comment, which JSON does not allow; remove it")
+    return bool(_JSON.match(head))
 
 
 def _parse(data: bytes, name: str, settings: Settings) -> Problem:
@@ -69,36 +107,34 @@ def _parse(data: bytes, name: str, settings: Settings) -> Problem:
         head = content.lstrip()[:_HEAD]
         if not head:
             raise InputError(f"{name} is empty")
-        if _JSON.match(head):
-            return _request(content, name, settings)
-        for module in (sartori, vrplib, solomon):
+        if _is_json(head, name):
+            return _json(content, name, settings)
+        for module in (sartori, vrplib, cordeau, solomon):
             if module.matches(head):
-                settings.refuse((*_SHEET_ONLY, "speed", "osrm"), f"{name}, which is a benchmark file")
+                settings.refuse(_NOT_FOR_BENCHMARKS, f"{name}, which is a benchmark file")
                 problem = module.parse(content, name, PurePath(name).stem, settings.rounding)
-                return _with_fleet_options(problem, name, settings)
+                return with_rule_options(_with_fleet_options(problem, name, settings), settings)
     from tourmarket.formats import sheets
 
-    return sheets.parse(content, name, settings)
+    return with_rule_options(sheets.parse(content, name, settings), settings)
 
 
-def _request(text: str, name: str, settings: Settings) -> Problem:
+def _json(text: str, name: str, settings: Settings) -> Problem:
     from tourmarket.formats import vroom
 
-    settings.refuse((*_SHEET_ONLY, "vehicles", "capacity"), f"{name}, which is a VROOM request")
-    roads = None
-    if settings.osrm:
-        from tourmarket.roads import osrm
-
-        roads = osrm.roads(settings.osrm)
     with naming(name):
-        problem = vroom.read_request(
-            vroom.load(text), name=PurePath(name).stem, roads=roads, speed=settings.speed
-        )
-    return (
-        replace(problem, rounding=settings.rounding)
-        if settings.rounding and not problem.profiles
-        else problem
-    )
+        document = vroom.load(text)
+    if dabia.matches(document):
+        settings.refuse(_NOT_FOR_BENCHMARKS, f"{name}, which is a benchmark file")
+        with naming(name):
+            problem = dabia.parse(document, PurePath(name).stem, settings.rounding)
+        return with_rule_options(_with_fleet_options(problem, name, settings), settings)
+    from tourmarket.roads.source import RoadSource
+
+    settings.refuse((*_SHEET_ONLY, "vehicles", "capacity"), f"{name}, which is a VROOM request")
+    roads = RoadSource.of(vars(settings)).roads()
+    with naming(name):
+        return vroom.read_request(document, name=PurePath(name).stem, roads=roads, settings=settings)
 
 
 def _with_fleet_options(problem: Problem, name: str, settings: Settings) -> Problem:

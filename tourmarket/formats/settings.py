@@ -121,7 +121,7 @@ class Settings:
     def refuse(self, names: Sequence[str], why: str) -> None:
         for name in names:
             if getattr(self, name) is not None:
-                raise NotApplicableError(f"--{name} does not apply to {why}", name)
+                raise NotApplicableError(f"--{name.replace('_', '-')} does not apply to {why}", name)
 
     @property
     def capacities(self) -> tuple[float, ...] | None:

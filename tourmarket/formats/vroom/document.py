@@ -12,12 +12,22 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from tourmarket.model.errors import InputError, InputWarning
+from tourmarket.model.errors import InputError, InputNote, InputWarning
 
 LARGEST = 1e15  # doubles still count whole units here
 _MOST_NOTICES = 20
 _NUMERAL = re.compile(r"\s*-?[0-9]+(\.[0-9]+)?\s*")
 _NUMBERS, _ARRAYS = (int, float), (list, tuple)
+_HOMES = {  # of the keys that are easily put in another object
+    **dict.fromkeys(("balance", "balance_tolerance", "change_cost", "incompatible", "now"), "the request"),
+    **dict.fromkeys(("max_ride_time", "same_vehicle"), "a job or a shipment"),
+    **dict.fromkeys(("directly_after", "splittable"), "a job"),
+    **dict.fromkeys(("driving_break", "regular_working_time"), "a vehicle"),
+    "goods": "a task",
+    "per_overtime_hour": "a vehicle's costs",
+    "periods": "a profile under matrices",
+    "traffic": "a profile under matrices, as periods",
+}
 
 Id = int | str
 Window = tuple[float, float]
@@ -29,7 +39,9 @@ def load(data: bytes | str) -> dict[str, Any]:
         text = data.lstrip("\ufeff") if isinstance(data, str) else data
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+        is_comment = error.doc.startswith(("//", "/*", "#"), error.pos)
+        cause = "it cannot have comments; remove this one" if is_comment else error.msg
+        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from None
     except UnicodeDecodeError as error:
         raise InputError(
             f"byte {error.start} is not valid {error.encoding}: save the JSON as UTF-8"
@@ -84,11 +96,13 @@ class Notes:
     whole: bool = True  # every time, distance and price is a whole number, as VROOM demands
     has_windows: bool = False
     notices: dict[str, list[str]] = field(default_factory=dict)  # each text with the objects that it concerns
+    routine: set[str] = field(default_factory=set)  # those of the texts that only state an assumption
 
     def warn(self) -> None:
         for text, owners in list(self.notices.items())[:_MOST_NOTICES]:
             others = f" and {len(owners) - 1} more" if len(owners) > 1 else ""
-            warnings.warn(f"{owners[0]}{others}: {text}", InputWarning, stacklevel=3)
+            kind = InputNote if text in self.routine else InputWarning
+            warnings.warn(f"{owners[0]}{others}: {text}", kind, stacklevel=3)
         if (more := len(self.notices) - _MOST_NOTICES) > 0:
             warnings.warn(f"{more} more kinds of notice are not shown", InputWarning, stacklevel=3)
 
@@ -112,6 +126,10 @@ class Entry:
     def notice(self, text: str) -> None:
         self.notes.notices.setdefault(text, []).append(self.label)
 
+    def note(self, text: str) -> None:
+        self.notes.routine.add(text)
+        self.notice(text)
+
     def expect(self, keys: frozenset[str]) -> None:
         if not keys.issuperset(self.values):
             for key in self.values:
@@ -133,6 +151,18 @@ class Entry:
 
     def ids(self, key: str) -> list[Id]:
         return [self._id(value, key) for value in self.array(key)]
+
+    def word(self, key: str) -> str:
+        """A label, which may be written as a number."""
+        return self.as_word(self.values[key], key)
+
+    def words(self, key: str) -> list[str]:
+        """One label, or an array of them."""
+        values = self.array(key) if isinstance(self.values[key], _ARRAYS) else [self.values[key]]
+        return [self.as_word(value, key) for value in values]
+
+    def as_word(self, value: Any, key: str) -> str:
+        return str(self._id(value, key)).strip()
 
     def _id(self, value: Any, key: str) -> Id:
         if isinstance(value, str):
@@ -244,5 +274,7 @@ class Entry:
 
 @lru_cache(maxsize=256)
 def _hint(key: str, keys: frozenset[str]) -> str:
+    if key in _HOMES:
+        return f"; it belongs to {_HOMES[key]}"
     close = get_close_matches(key[:40].lower(), sorted(keys), 1)
     return f"; did you mean {close[0]!r}?" if close else ""

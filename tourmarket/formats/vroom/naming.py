@@ -17,6 +17,7 @@ VROOM = "vroom"  # the problem was a VROOM request, whose sender expects JSON
 WHOLE = "whole"  # figures are rounded as VROOM rounds them
 UNINDEXED = "unindexed"  # the matrices' rows are not the user's
 GEOMETRY = "geometry"
+UNDER_WAY = "under way"  # the request stated `now`, and the problem is what is left from then on
 
 TASK_KINDS = ("job", "pickup", "delivery")
 _STEP_KINDS = ("start", *TASK_KINDS, "break", "reload", "end")
@@ -40,6 +41,11 @@ def reload_depot(step: Entry, depots: Mapping[int, Spot]) -> int:
         if all(given is None or known in (None, given) for given, known in zip(stated, spot, strict=True)):
             return depot
     raise step.error("location", "is not among the places where the vehicle reloads")
+
+
+def is_driving_break(step: Entry, vehicle: Vehicle) -> bool:
+    """Such a step has no id."""
+    return vehicle.driving_break is not None and step_kind(step) == "break" and "id" not in step
 
 
 def break_ids(vehicle: Vehicle) -> list[Id]:

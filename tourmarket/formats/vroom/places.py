@@ -10,6 +10,7 @@ import numpy as np
 from tourmarket.formats.vroom.document import LARGEST, Entry, is_number, shown
 from tourmarket.model.arrays import Floats
 from tourmarket.model.errors import InputError
+from tourmarket.model.periods import Period
 from tourmarket.model.travel import Profile, measure
 from tourmarket.model.vehicle import Vehicle
 
@@ -20,6 +21,7 @@ _Matrices = dict[str, Floats]  # of one profile, by key
 DEFAULT_PROFILE = "car"
 DEFAULT_SPEED = 50.0  # km/h
 _MATRICES = frozenset({"durations", "distances", "costs"})
+_PERIOD = frozenset({"from", "factor", "durations"})
 _NOWHERE = (math.nan, math.nan)
 
 
@@ -64,6 +66,7 @@ class Travel:
         self.vehicles = vehicles
         self.names = list(dict.fromkeys(vehicle.profile for vehicle in vehicles))
         self.given = _given_matrices(request, self.names)
+        self.periods = {name: self._periods(name) for name in self.names}
 
     def fields(self) -> dict[str, Any]:
         vehicles, names = self.vehicles, self.names
@@ -75,21 +78,49 @@ class Travel:
         if self.given:
             rows = self._rows(min(len(matrix) for given in self.given.values() for matrix in given.values()))
             users = {name: [vehicle for vehicle in vehicles if vehicle.profile == name] for name in names}
-            profiles = {name: self._complete(name, users[name], rows) for name in names}
+            profiles = {name: self._timed(name, self._complete(name, users[name], rows)) for name in names}
             for name, profile in profiles.items():
                 if profile.distances is None:
                     vehicles = [self._without_range(v) if v.profile == name else v for v in vehicles]
             return {**fields, "vehicles": vehicles, "profiles": profiles, "locations": rows}
         located = self._points(f"the profile {names[0]!r} has no matrix")
-        if self.roads:
+        periods = self.periods[names[0]]
+        if self.roads or any(own != periods for own in self.periods.values()):
             distinct, first, where = np.unique(located, axis=0, return_index=True, return_inverse=True)
-            profiles = {name: self.roads(distinct, name, self._labels(first)) for name in names}
+            profiles = {name: self._timed(name, self._between(distinct, name, first)) for name in names}
             return {**fields, "vehicles": vehicles, "profiles": profiles, "locations": where.ravel()}
         speeds = {name: self._speed(name) for name in names}
         usual = speeds[vehicles[0].profile]
         if len(set(speeds.values())) > 1:
             vehicles = [replace(v, speed_factor=v.speed_factor * speeds[v.profile] / usual) for v in vehicles]
-        return {**fields, "vehicles": vehicles, "speed": usual}
+        return {**fields, "vehicles": vehicles, "speed": usual, "periods": periods}
+
+    def _between(self, points: Floats, name: str, nodes: Iterable[int], timed: bool = True) -> Profile:
+        if self.roads:
+            return self.roads(points, name, self._labels(nodes))
+        lengths = measure(points[:, None], points[None], "great-circle", "none")
+        return Profile(distances=lengths, durations=lengths / self._speed(name) if timed else None)
+
+    def _timed(self, name: str, profile: Profile) -> Profile:
+        rows = slice(profile.size)
+        periods = [
+            (at, pace if isinstance(pace, float) else pace[rows, rows]) for at, pace in self.periods[name]
+        ]
+        return replace(profile, periods=periods) if periods else profile
+
+    def _periods(self, name: str) -> list[Period]:
+        listed = self.request.child("matrices")
+        if name not in listed:
+            return []
+        owner, periods = Entry(listed.values[name], f"matrices.{name}", listed.notes), {}
+        for entry in owner.children("periods", f"{owner.label}."):
+            entry.expect(_PERIOD)
+            if "from" not in entry:
+                raise entry.error("from", "is missing")
+            if (start := entry.number("from")) in periods:
+                raise entry.error("from", f"is {start:.15g}, as in an earlier period")
+            periods[start] = _pace(entry, self.given.get(name, {}).get("durations"))
+        return sorted(periods.items())
 
     def _labels(self, nodes: Iterable[int]) -> list[str]:
         return [self.places[node].name for node in nodes]
@@ -119,7 +150,7 @@ class Travel:
         speed = owner.rate(key, DEFAULT_SPEED) if self.speed is None else self.speed
         if not 0 < speed < math.inf:
             raise owner.error(key, "must be above 0")
-        self.request.notice(
+        self.request.note(
             f"there is no matrix for the profile {name!r}, so travel is estimated from great-circle "
             f"distances at {speed:g} km/h; speed_kmh sets the speed"
         )
@@ -130,7 +161,10 @@ class Travel:
         given = self.given.get(name, {})
         if "durations" in given:
             size = min(map(len, given.values()))
-            profile = Profile(**{key: matrix[:size, :size] for key, matrix in given.items()})
+            cut = {key: matrix[:size, :size] for key, matrix in given.items()}
+            profile = Profile(
+                distances=cut.get("distances"), durations=cut["durations"], costs=cut.get("costs")
+            )
         else:
             profile = self._fetch(name, rows, f"the profile {name!r} has no matrix of durations", None)
             if "costs" in given:
@@ -152,13 +186,9 @@ class Travel:
     def _fetch(self, name: str, rows: Sequence[int], because: str, partial: Profile | None) -> Profile:
         used, first = np.unique(rows, return_index=True)
         points = self._points(because)[first]
-        if self.roads:
-            found = self.roads(points, name, self._labels(first))
-        else:
-            lengths = measure(points[:, None], points[None], "great-circle", "none")
-            found = Profile(distances=lengths, durations=None if partial else lengths / self._speed(name))
-            if partial:
-                self.request.notice(f"the profile {name!r} has no distances, so great circles stand in")
+        found = self._between(points, name, first, timed=partial is None)
+        if partial and not self.roads:
+            self.request.notice(f"the profile {name!r} has no distances, so great circles stand in")
 
         def spread(matrix: Floats | None) -> Floats:
             full = np.zeros((partial.size if partial else used[-1] + 1,) * 2)
@@ -177,6 +207,21 @@ class Travel:
         return replace(vehicle, max_distance=math.inf)
 
 
+def _pace(period: Entry, usual: Floats | None) -> float | Floats:
+    if ("factor" in period) == ("durations" in period):
+        raise period.error("factor", "or durations is needed, and only one of them")
+    if "factor" in period:
+        if not (factor := period.rate("factor")):
+            raise period.error("factor", "must be above 0")
+        return factor
+    if usual is None:
+        raise period.error("durations", "needs the profile's own durations beside it; without, give a factor")
+    matrix = _matrix(period, "durations", f"{period.label}.durations")
+    if len(matrix) != len(usual):
+        raise period.error("durations", f"has {len(matrix)} rows, but the profile's own has {len(usual)}")
+    return matrix
+
+
 def _given_matrices(request: Entry, used: Sequence[str]) -> Mapping[str, _Matrices]:
     """Only those of the profiles in use: no other bounds the indices, or makes the output fractional."""
     if "matrix" in request:
@@ -192,7 +237,7 @@ def _given_matrices(request: Entry, used: Sequence[str]) -> Mapping[str, _Matric
     listed = request.child("matrices")
     for name in filter(listed.__contains__, used):
         entry = Entry(listed.values[name], f"matrices.{name}", request.notes)
-        entry.expect(_MATRICES)
+        entry.expect(_MATRICES | {"periods"})
         if "durations" not in entry and "distances" in entry:
             raise entry.error("durations", "is missing, and is needed with distances")
         matrices = {

@@ -8,10 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from tourmarket.formats.clock import ZONE_HINT, moment_of, zone_named
+from tourmarket.formats.rule_options import with_rule_options
+from tourmarket.formats.settings import Settings
+from tourmarket.formats.vroom import rules
 from tourmarket.formats.vroom.document import Entry, Id, Notes
 from tourmarket.formats.vroom.naming import (
     GEOMETRY,
     TASK_KINDS,
+    UNDER_WAY,
     UNINDEXED,
     VROOM,
     WHOLE,
@@ -22,6 +27,7 @@ from tourmarket.formats.vroom.places import DEFAULT_PROFILE, Place, Roads, Trave
 from tourmarket.model.arrays import Floats
 from tourmarket.model.errors import InputError
 from tourmarket.model.problem import Problem
+from tourmarket.model.replanning import from_now_on
 from tourmarket.model.vehicle import Break, Vehicle
 
 
@@ -30,41 +36,51 @@ def _keys(*words: str) -> frozenset[str]:
 
 
 _VISIT = "id description location location_index setup service setup_per_type service_per_type time_windows"
-_ORDER = "skills priority prize vehicle allowed_vehicles"
-_REQUEST = _keys("jobs shipments vehicles matrices matrix options speed_kmh backhaul_only_routes")
-_JOB = _keys(_VISIT, _ORDER, "per_minute_late release amount delivery pickup after group backhaul")
+_ORDER = "skills priority prize vehicle allowed_vehicles max_ride_time same_vehicle goods"
+_REQUEST = _keys(
+    "jobs shipments vehicles matrices matrix options speed_kmh backhaul_only_routes",
+    "balance balance_tolerance change_cost incompatible now",
+)
+_JOB = _keys(
+    _VISIT,
+    _ORDER,
+    "per_minute_late release amount delivery pickup after group backhaul directly_after splittable",
+)
 _SHIPMENT = _keys(_ORDER, "pickup delivery amount")
-_SHIPMENT_STEP = _keys(_VISIT, "per_minute_late release")
+_SHIPMENT_STEP = _keys(_VISIT, "per_minute_late release goods")
 _VEHICLE = _keys(
     "id profile description start start_index end end_index capacity costs skills type time_window breaks",
     "speed_factor max_tasks max_travel_time max_distance steps max_working_time reloads max_reloads",
+    "driving_break regular_working_time",
 )
-_COSTS = _keys("fixed per_hour per_task_hour per_km per_working_hour")
+_COSTS = _keys("fixed per_hour per_task_hour per_km per_working_hour per_overtime_hour")
 _BREAK = _keys("id time_windows service description max_load")
-_STEP = _keys("type id service_at service_after service_before locked location location_index")
+_STEP = _keys(
+    "type id service_at service_after service_before locked done location location_index delivery pickup"
+)
 _RELOAD = _keys("location location_index")
 _OPTIONS = _keys("g c t x l")  # vroom-express passes these on as flags
 _MOST = 2**31 - 2  # a higher limit on a count is no limit
 
 
 def read_request(
-    document: dict[str, Any], *, name: str = "", roads: Roads | None = None, speed: float | None = None
+    document: dict[str, Any], *, name: str = "", roads: Roads | None = None, settings: Settings | None = None
 ) -> Problem:
-    """Travel that the request lacks comes from `roads`, or else from great circles at `speed` km/h."""
+    """Travel that the request lacks comes from `roads`, or else from great circles."""
     request = Entry(document, "the request", Notes())
     try:
-        return _Reader(request).problem(name, roads, speed)
+        return _Reader(request, settings or Settings()).problem(name, roads)
     finally:
         # A misspelt key often explains the error.
         request.notes.warn()
 
 
 class _Reader:
-    def __init__(self, request: Entry) -> None:
+    def __init__(self, request: Entry, settings: Settings) -> None:
         if "routes" in request and "vehicles" not in request:
             raise InputError("this is a solution, not a request: it has routes and no vehicles")
         request.expect(_REQUEST)
-        self.request = request
+        self.request, self.settings = request, settings
         self.places: list[Place] = []
         self.depots: dict[tuple[Any, ...], int] = {}
         self.fleet: list[tuple[Id, Entry]] = []
@@ -74,6 +90,7 @@ class _Reader:
         self.ids: list[Id] = []
         self.keys: set[str] = set()  # of all tasks and shipments
         self.stepped: dict[int, Id] = {}
+        self.done: list[int | None] = []  # by vehicle, where its steps say
         self._read_fleet()
         self._read_tasks()
 
@@ -127,22 +144,41 @@ class _Reader:
         self.keys.update(task.values, order.values)
         self.ids.append(identity)
 
-    def problem(self, name: str, roads: Roads | None, speed: float | None) -> Problem:
+    def problem(self, name: str, roads: Roads | None) -> Problem:
+        request, settings = self.request, self.settings
         fields = {**self._stops(), **self._loads(), **self._relations()}
+        fields |= rules.of_request(request) | rules.of_tasks(request, self.tasks, len(self.depots), self.keys)
         tied, allowed = self._assignments()
         vehicles = [self._vehicle(key, entry, tied[key], allowed.get(key)) for key, entry in self.fleet]
-        travel = Travel(self.request, self.places, vehicles, roads, speed)
+        travel = Travel(request, self.places, vehicles, roads, settings.speed)
         fields |= travel.fields()
-        notes = self.request.notes
-        hints = {WHOLE: notes.whole, UNINDEXED: not travel.given, GEOMETRY: self._wants_geometry(bool(roads))}
-        return Problem(
+        if settings.rounding and "profiles" not in fields:
+            fields["rounding"] = settings.rounding
+        if settings.timezone:
+            zone_named(settings.timezone)
+        now = request.values["now"] if isinstance(request.values.get("now"), str) else request.number("now")
+        hints = {
+            WHOLE: request.notes.whole,
+            UNINDEXED: not travel.given,
+            GEOMETRY: self._wants_geometry(bool(roads)),
+            UNDER_WAY: "now" in request,
+            f"{ZONE_HINT}{settings.timezone}": bool(settings.timezone),
+        }
+        problem = Problem(
             **fields,
             depots=range(len(self.depots)),
-            backhaul_only_routes=self.request.flag("backhaul_only_routes"),
-            clock_times=notes.has_windows,
+            backhaul_only_routes=request.flag("backhaul_only_routes"),
+            clock_times=request.notes.has_windows,
             output_hints=(VROOM, *(hint for hint, holds in hints.items() if holds)),
             name=name,
         )
+        problem = with_rule_options(problem, settings)
+        if "balance_tolerance" in request and not problem.balance:
+            request.notice("balance_tolerance has no effect without balance")
+        if "now" not in request:
+            return problem
+        done = [count or 0 for count in self.done] if set(self.done) != {None} else None
+        return from_now_on(problem, moment_of(problem, now), done=done)
 
     def _wants_geometry(self, on_roads: bool) -> bool:
         options = self.request.child("options")
@@ -218,18 +254,27 @@ class _Reader:
         return {"demands": demands, "pickups": pickups, "shipments": shipments}
 
     def _relations(self) -> dict[str, Any]:
-        precedences = []
+        precedences: list[tuple[int, int]] = []
+        successions: list[tuple[int, int]] = []
         backhauls = []
         groups = defaultdict(list)
         order: TopologicalSorter[Id] = TopologicalSorter()
         for (identity, node), job in zip(self.nodes["job"].items(), self.jobs, strict=True):
-            if job.values.keys().isdisjoint(("after", "backhaul", "group")):
+            if job.values.keys().isdisjoint(("after", "directly_after", "backhaul", "group")):
                 continue
-            for earlier in job.ids("after"):
-                if earlier not in self.nodes["job"]:
-                    raise job.error("after", f"names job {earlier}, which does not exist")
-                precedences.append((self.nodes["job"][earlier], node))
-                order.add(identity, earlier)
+            for key, identities, pairs in (
+                ("after", job.ids("after"), precedences),
+                (
+                    "directly_after",
+                    [job.id("directly_after")] if "directly_after" in job else [],
+                    successions,
+                ),
+            ):
+                for earlier in identities:
+                    if earlier not in self.nodes["job"]:
+                        raise job.error(key, f"names job {earlier}, which does not exist")
+                    pairs.append((self.nodes["job"][earlier], node))
+                    order.add(identity, earlier)
             if job.flag("backhaul"):
                 backhauls.append(node)
             if "group" in job:
@@ -238,11 +283,23 @@ class _Reader:
             order.prepare()
         except CycleError as error:
             circle = error.args[1]
-            raise InputError(f"job {circle[0]}: after goes round in a circle: {circle}") from None
-        for node in sorted({node for pair in precedences for node in pair}):
-            if "group" in self.places[node].owner:
-                raise self.places[node].owner.error("group", "cannot be combined with a precedence (after)")
-        return {"precedences": precedences, "backhauls": backhauls, "groups": list(groups.values())}
+            key = "after or directly_after" if successions else "after"
+            raise InputError(f"job {circle[0]}: {key} goes round in a circle: {circle}") from None
+        for key, pairs in (("after", precedences), ("directly_after", successions)):
+            for node in sorted({node for pair in pairs for node in pair}):
+                if "group" in (job := self.places[node].owner):
+                    raise job.error("group", f"cannot be combined with a precedence ({key})")
+        followers: dict[int, Entry] = {}
+        for before, node in successions:
+            job = self.places[node].owner
+            if (rival := followers.setdefault(before, job)) is not job:
+                raise job.error("directly_after", f"names {self.places[before].name}, as {rival.label} does")
+        return {
+            "precedences": precedences,
+            "successions": successions,
+            "backhauls": backhauls,
+            "groups": list(groups.values()),
+        }
 
     def _assignments(self) -> tuple[dict[Id, list[int]], dict[Id, list[int]]]:
         """By vehicle, the stops tied to it and, where any task chooses its vehicles, those open to it."""
@@ -283,7 +340,7 @@ class _Reader:
         return Vehicle(
             id=identity,
             name=entry.text("description"),
-            profile=entry.text("profile") or DEFAULT_PROFILE,
+            profile=entry.text("profile") or self.settings.profile or DEFAULT_PROFILE,
             type=entry.text("type"),
             start=self._depot(Place.read(entry, "start")),
             end=self._depot(Place.read(entry, "end")),
@@ -309,6 +366,7 @@ class _Reader:
             max_reloads=most_reloads and min(most_reloads, _MOST),
             steps=tuple(steps),
             locked=locked,
+            **rules.of_vehicle(entry, costs),
         )
 
     def _breaks(self, vehicle: Entry) -> list[Break]:
@@ -329,7 +387,7 @@ class _Reader:
     def _steps(self, identity: Id, vehicle: Entry, reloads: Sequence[int]) -> tuple[list[int], int]:
         """The starting route, and how much of it is locked."""
         nodes = []
-        locked = 0
+        locked, done = 0, None
         for step in vehicle.children("steps", f"{vehicle.label}: "):
             step.expect(_STEP)
             kind = step_kind(step)
@@ -337,7 +395,9 @@ class _Reader:
                 node = self.nodes[kind].get(step.id("id"))
                 if node is None:
                     raise step.error("id", f"names {kind} {step.id('id')}, which does not exist")
-                if node in self.stepped:
+                if node in self.stepped and not (
+                    kind == "job" and self.places[node].owner.flag("splittable")
+                ):
                     fault = (
                         f"names {kind} {step.id('id')}, which is in the steps of vehicle {self.stepped[node]}"
                     )
@@ -346,6 +406,9 @@ class _Reader:
                 nodes.append(node)
             elif kind == "reload":
                 nodes.append(reload_depot(step, {depot: self.places[depot][:2] for depot in reloads}))
-            if step.flag("locked"):
+            if step.flag("locked") | step.flag("done"):
                 locked = len(nodes)
+            if "done" in step:
+                done = len(nodes) if step.flag("done") else done or 0
+        self.done.append(done)
         return nodes, locked
