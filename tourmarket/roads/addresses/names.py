@@ -1,0 +1,121 @@
+"""Finds the names that some typed words may mean."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from enum import IntEnum
+from typing import NamedTuple
+
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
+from tourmarket.roads.addresses.words import Forms, Words, common_sign, forms, joined, words
+
+_STEM = 4  # letters by which a word that is cut short is looked up
+_MOST_SHARING = 400  # a stem of more names tells nothing
+
+
+class Trust(IntEnum):
+    NONE = 0  # only worth listing
+    IN_TOWN = 1  # enough if the town or postcode agrees
+    FULL = 2
+
+
+class Fit(NamedTuple):
+    cost: float  # about one for each slip of the finger
+    trust: Trust
+
+
+Keys = dict[str, dict[str, list[int]]]  # by form and key, the positions of the names
+
+
+def keys_of(names: Iterable[str]) -> Keys:
+    keys: Keys = {form: defaultdict(list) for form in ("full", "short", "bag", "core", "stem")}
+    for position, name in enumerate(names):
+        found = forms(words(name))
+        for form in ("full", "short", "bag", "core"):
+            keys[form][getattr(found, form)].append(position)
+        for stem in _stems(found):
+            keys["stem"][stem].append(position)
+    return {form: dict(table) for form, table in keys.items()}
+
+
+def _stems(name: Forms) -> set[str]:
+    return {piece[:_STEM] for piece in name.pieces if len(piece) >= _STEM and not common_sign(piece)}
+
+
+def _digits(key: str) -> str:
+    return re.sub(r"\D", "", key)
+
+
+class Names:
+    def __init__(self, names: list[str], keys: Keys | None = None) -> None:
+        self._names, self._keys = names, keys or keys_of(names)
+        self._known: dict[Words, dict[int, Fit]] = {}
+        # A digit is never taken for a typo, and a key of a very different length need not be compared.
+        self._shelves: dict[tuple[str, str, int], list[str]] = defaultdict(list)
+        for form in ("full", "short", "bag"):
+            for key in self._keys[form]:
+                self._shelves[form, _digits(key), len(key)].append(key)
+
+    def fits(self, typed: Words) -> dict[int, Fit]:
+        if typed not in self._known:
+            self._known[typed] = dict(sorted(self._search(forms(typed)), key=lambda hit: -hit[1].cost))
+        return self._known[typed]
+
+    def _search(self, typed: Forms) -> Iterator[tuple[int, Fit]]:
+        most = min(3, (len(typed.core) + 2) // 3) if len(typed.core) > 2 else 0
+        for form, cost in (("full", 0.0), ("short", 0.1), ("bag", 0.4)):
+            for key, edits in self._near(form, getattr(typed, form), most):
+                for position in self._keys[form][key]:
+                    trust = _trust(typed, self._forms(position), edits) if edits else Trust.FULL
+                    if form == "bag":
+                        trust = min(trust, Trust.IN_TOWN if edits < 2 else Trust.NONE)
+                    yield position, Fit(cost + edits + (trust is Trust.NONE), trust)
+        if len(typed.core) > 2:
+            for position in self._keys["core"].get(typed.core, ()):
+                only_omits = typed.common <= self._forms(position).common
+                yield position, Fit(1.0, Trust.IN_TOWN) if only_omits else Fit(3.0, Trust.NONE)
+        sharing = min((self._keys["stem"].get(stem, []) for stem in _stems(typed)), key=len, default=[])
+        for position in sharing if len(sharing) <= _MOST_SHARING else ():
+            if fit := _shortened(typed.pieces, self._forms(position).pieces):
+                yield position, fit
+
+    def _forms(self, position: int) -> Forms:
+        return forms(words(self._names[position]))
+
+    def _near(self, form: str, key: str, most: int) -> Iterator[tuple[str, int]]:
+        digits = _digits(key)
+        for length in range(len(key) - most, len(key) + most + 1):
+            if shelf := self._shelves.get((form, digits, length)):
+                for near, edits, _ in process.extract(
+                    key, shelf, scorer=OSA.distance, score_cutoff=most, limit=None
+                ):
+                    yield near, int(edits)
+
+
+def _trust(typed: Forms, name: Forms, edits: int) -> Trust:
+    """A typo in a long name leaves no doubt; in a short one it may well be another name."""
+    if not typed.common <= name.common or edits > 2:
+        return Trust.NONE
+    intact = len(name.core) > 2 and name.core in typed.full and not typed.common and bool(name.common)
+    if edits == 2:
+        return Trust.IN_TOWN if len(name.core) >= 9 else Trust.NONE
+    if intact or len(name.core) >= 8:
+        return Trust.FULL
+    return Trust.IN_TOWN if len(name.core) >= 4 else Trust.NONE
+
+
+def _shortened(typed: Words, name: Words) -> Fit | None:
+    """Initials and words cut short, as in "J. F. Kennedy"; or words left out, which is less sure."""
+    rest = iter(name)
+    if not all(any(_stands_for(piece, whole) for whole in rest) for piece in typed):
+        return None
+    return Fit(0.8, Trust.IN_TOWN) if len(typed) == len(name) else Fit(2.5, Trust.NONE)
+
+
+def _stands_for(piece: str, whole: str) -> bool:
+    if piece == whole or (common_sign(piece) and common_sign(piece) == common_sign(whole)):
+        return True
+    is_cut = piece.endswith(".") or (len(piece) == 1 and piece.isalpha())
+    return is_cut and whole.startswith(joined((piece,)))
