@@ -1,19 +1,23 @@
 import io
 import json
 import re
+import zipfile
 
 import openpyxl
 import pytest
 
 from tests.support.cluster import until
 from tests.support.site import EXAMPLES, line_request
+from tourmarket.outputs.writing import SUFFIXES
+from tourmarket.web.jobs import MEDIA_TYPES
 
 
 def test_a_sheet_and_its_fleet_give_a_plan_in_every_format(site):
     files = {"file": EXAMPLES / "orders.csv", "fleet": EXAMPLES / "fleet.csv"}
     answer = site.post_form("/jobs", **files, time_limit=0.3, depot="")
     assert (answer.status, answer.json["name"], answer.json["stops"]) == (201, "orders", 150)
-    assert any("Latitude" in warning for warning in answer.json["warnings"])
+    assert any("Latitude" in note for note in answer.json["notes"])
+    assert answer.json["warnings"] == []
     result = f"/jobs/{answer.json['id']}/result"
     final = site.get(f"{result}.json?wait")
     assert final.headers["Tourmarket-Job-State"] == "done"
@@ -24,6 +28,13 @@ def test_a_sheet_and_its_fleet_give_a_plan_in_every_format(site):
     assert b"West End Grocer 1" in site.get(f"{result}.html").body
     assert site.get(f"{result}.geojson").json["type"] == "FeatureCollection"
     assert len(openpyxl.load_workbook(io.BytesIO(site.get(f"{result}.xlsx").body)).sheetnames) >= routes
+    tracks = site.get(f"{result}.gpx")
+    assert (tracks.headers["Content-Type"], b"West End Grocer 1" in tracks.body) == (
+        "application/gpx+xml",
+        True,
+    )
+    assert len(zipfile.ZipFile(io.BytesIO(site.get(f"{result}.zip").body)).namelist()) >= routes
+    assert set(MEDIA_TYPES) == set(SUFFIXES)
     assert site.get(f"{result}.pdf").status == 404
 
 
@@ -32,6 +43,51 @@ def test_the_fleet_can_be_given_as_options(site):
     job = site.post("/jobs?depot=0,0&vehicles=2&capacity=1&name=two", sheet).json
     assert job["name"] == "two"
     assert site.get(f"/jobs/{job['id']}/result.json?wait").json["summary"]["cost"] == 20
+
+
+def solved(site, answer):
+    assert answer.status == 201, answer.body
+    return site.get(f"/jobs/{answer.json['id']}/result.json?wait").json
+
+
+def test_the_options_of_a_sheet_reach_its_reader(site):
+    sheet = b"name,x,y,Date\na,3,4,2031-05-06\nb,6,8,2031-05-07\nc,here,8,2031-05-06\n"
+    assert site.post("/jobs?depot=0,0&day=2031-05-06&skip_bad_rows=false", sheet).status == 400
+    answer = site.post("/jobs?depot=0,0&day=2031-05-06&skip_bad_rows=true", sheet)
+    assert solved(site, answer)["summary"]["cost"] == 10
+    assert any("here" in warning for warning in answer.json["warnings"])
+
+
+def test_traffic_and_balance_become_rules_of_the_job(site):
+    query = "traffic=7:00-9:30=1.4&traffic=16:00-17:00=2&balance=stops&balance_tolerance=0.3"
+    job = site.post(f"/jobs?{query}", line_request()).json
+    with site.cluster.client() as client:
+        problem = client.job(job["id"]).problem()
+    assert (problem.balance, problem.balance_tolerance) == ("stops", 0.3)
+    assert [factor for _, factor in problem._periods(problem.vehicle(0)) if factor != 1][:2] == [1.4, 2]
+
+
+def test_a_matrix_comes_as_a_file(site, tmp_path):
+    (orders := tmp_path / "orders.csv").write_text("name,demand\nDepot,\na,1\n")
+    (matrix := tmp_path / "matrix.csv").write_text("minutes,Depot,a\nDepot,0,7\na,9,0\n")
+    assert solved(site, site.post_form("/jobs", file=orders, matrix=matrix))["summary"]["duration"] == 16 * 60
+
+
+def test_an_earlier_plan_comes_as_a_file_and_what_is_done_by_now_stays(site, tmp_path):
+    (sheet := tmp_path / "line.csv").write_text("name,x,y\na,1,0\nb,2,0\nc,3,0\n")
+    (earlier := tmp_path / "earlier.sol").write_text("Route #1: 3 1 2\n")
+    form = {"file": sheet, "depot": "0,0", "vehicles": 1, "initial": earlier}
+    assert solved(site, site.post_form("/jobs", **form))["summary"]["cost"] == 6
+    assert solved(site, site.post_form("/jobs", **form, now=4))["summary"]["cost"] == 8
+
+
+def test_the_columns_of_a_sheet_are_guessed_and_other_files_have_none(site):
+    answer = site.post_form("/live/columns", file=EXAMPLES / "orders.csv").json
+    latitude = next(column for column in answer["columns"] if column["heading"] == "Latitude")
+    assert (latitude["meaning"], latitude["samples"][0][:2]) == ("latitude", "52")
+    assert {column["meaning"] for column in answer["columns"]} <= answer["meanings"].keys()
+    for other in ("request.json", "uniform-100.vrp"):
+        assert site.post_form("/live/columns", file=EXAMPLES / other).json["columns"] == []
 
 
 def test_progress_streams_until_a_cancel_which_keeps_the_plan(site):
@@ -66,9 +122,17 @@ def test_progress_streams_until_a_cancel_which_keeps_the_plan(site):
         ("method=magic", "method must be one of"),
         (f"fleet={EXAMPLES / 'fleet.csv'}", "fleet must be an uploaded file"),
         ("config=tabu.toml", "no option 'config'"),
-        ("initial=plan.sol", "no option 'initial'"),
+        ("initial=plan.sol", "initial must be an uploaded file"),
+        ("matrix=times.csv", "matrix must be an uploaded file"),
+        ("map=town.osm.pbf", "no option 'map'"),
+        ("matches=found.csv", "no option 'matches'"),
+        ("geocoder=x", "no option 'geocoder'"),
+        ("tiles=x", "no option 'tiles'"),
+        ("profile=boat", "profile must be one of"),
+        ("profile=foot", "--profile needs --map or --osrm"),
+        ("skip_bad_rows=perhaps", "skip_bad_rows must be true or false"),
     ],
-    ids=range(8),
+    ids=range(16),
 )
 def test_bad_options_and_paths_are_refused_by_name(site, query, cause):
     answer = site.post(f"/jobs?{query}", line_request())

@@ -23,7 +23,9 @@ def test_an_uploaded_sheet_is_watched_stopped_and_downloaded(browser, site):
     browser.find_element("css selector", "#fleet-options summary").click()
     upload(browser, file=EXAMPLES / "orders.csv", fleet=EXAMPLES / "fleet.csv", time_limit=600)
     until(lambda: text(browser, "#name") == "orders" and "Searching" in text(browser, "#subtitle"))
-    assert "Latitude" in text(browser, "#messages")
+    browser.find_element("css selector", "#messages summary").click()
+    assert "Latitude" in text(browser, "#messages details")
+    assert not browser.find_element("id", "edit").is_displayed()
     drawn = "return live.plan.history.length"
     first = browser.execute_script(drawn)
     until(lambda: browser.execute_script(drawn) > first)
@@ -45,6 +47,23 @@ def test_a_refused_upload_says_why_and_opens_the_fleet_options(browser, site, tm
     upload(browser, depot="0,0")
     until(lambda: text(browser, "#name") == "bare")
     assert text(browser, "#figures dd") == "10"
+
+
+def test_a_columns_meaning_is_corrected_and_warnings_stand_apart_from_notes(browser, site, tmp_path):
+    rows = f"Depot,0,0,,\na,3,4,1,{MARKUP.replace(',', '')}\nb,-3,4,1,\nc,here,4,1,\n"
+    (sheet := tmp_path / "odd.csv").write_text(f"name,x,y,Zorp,Memo\n{rows}")
+    browser.get(site.url)
+    browser.find_element("name", "file").send_keys(str(sheet))
+    until(lambda: "Zorp" in text(browser, "#columns") and "<img" in text(browser, "#columns"))
+    assert browser.find_elements("tag name", "img") == []
+    browser.find_element("css selector", "[aria-label='Meaning of Zorp'] [value='demand']").click()
+    for control in ("#fleet-options summary", "#more-options summary", "[name='skip_bad_rows']"):
+        browser.find_element("css selector", control).click()
+    upload(browser, capacity=1)
+    until(lambda: text(browser, "#name") == "odd" and text(browser, "#figures dd") == "20")
+    assert not browser.find_element("id", "columns-card").is_displayed()
+    assert "here" in text(browser, "#messages .warning")
+    assert "note" in text(browser, "#messages summary")
 
 
 def test_the_newest_job_is_shown_and_its_name_stays_text(browser, site):

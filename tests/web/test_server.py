@@ -12,6 +12,8 @@ from tourmarket.model.errors import InputError
 from tourmarket.web import server
 from tourmarket.web.guard import MAX_BODY
 
+POSTED = ("/", "/jobs", "/live/columns", "/live/0/edit", "/live/0/edit.csv", "/live/0/replan")
+
 
 @pytest.mark.parametrize(
     "headers",
@@ -26,7 +28,7 @@ from tourmarket.web.guard import MAX_BODY
 )
 def test_other_sites_cannot_post(site, headers):
     before = site.get("/jobs").json
-    assert [site.post(path, line_request(), headers).status for path in ("/", "/jobs")] == [403, 403]
+    assert {site.post(path, line_request(), headers).status for path in POSTED} == {403}
     assert len(site.get("/jobs").json["jobs"]) == len(before["jobs"])
 
 
@@ -62,6 +64,7 @@ def test_a_token_guards_all_but_health_and_no_worker_is_no_health(tmp_path):
     with Cluster(tmp_path) as cluster:
         site = Site(cluster, "--http-token", "sesame")
         assert {site.get(path).status for path in ("/", "/jobs", "/workers", "/metrics")} == {401}
+        assert {site.post(path).status for path in POSTED} | {site.get("/live/0/edit").status} == {401}
         for wrong in (
             basic("sésame"),
             {"Authorization": "Bearer sesam"},

@@ -1,7 +1,6 @@
 """The HTTP API and the live page, as an ASGI application."""
 
 from collections import Counter
-from pathlib import Path
 
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
@@ -11,35 +10,27 @@ from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from tourmarket.model.errors import InputError, UnreachableError
-from tourmarket.model.options import METHODS, OBJECTIVES
-from tourmarket.outputs.pages import render_page
-from tourmarket.web import jobs, notices
+from tourmarket.web import columns, jobs, notices
 from tourmarket.web.backend import Backend
+from tourmarket.web.editing import Editing
 from tourmarket.web.errors import error_response
 from tourmarket.web.express import Express
 from tourmarket.web.guard import Guard
 from tourmarket.web.metrics import metrics
+from tourmarket.web.page import live_page
 
 
 def build(backend: Backend, token: str | None) -> ASGIApp:
-    express = Express(backend)
-    page = render_page(
-        "live",
-        Path(__file__).with_name("assets"),
-        title="Jobs",
-        methods=METHODS,
-        objectives=OBJECTIVES,
-        suffixes=jobs.MEDIA_TYPES,
-    )
+    express, editing, page = Express(backend), Editing(backend), live_page(backend.roads)
 
-    async def live_page(request: Request) -> Response:
+    async def home(request: Request) -> Response:
         return HTMLResponse(page)
 
     async def failed(request: Request, error: Exception) -> Response:
         return error_response(error)
 
     routes = [
-        Route("/", live_page),
+        Route("/", home),
         Route("/", express.solve, methods=["POST"]),
         # Where openrouteservice's client posts, up to its release 2.3 and from 2.4.
         Route("/optimization", express.solve, methods=["POST"]),
@@ -53,7 +44,12 @@ def build(backend: Backend, token: str | None) -> ASGIApp:
         Route("/jobs/{id}/events", jobs.events),
         Route("/jobs/{id}/result.{format}", jobs.result),
         Route("/jobs/{id}/cancel", jobs.cancel, methods=["POST"]),
+        Route("/live/columns", columns.guess, methods=["POST"]),
         Route("/live/{id}", jobs.drawing),
+        Route("/live/{id}/edit", editing.begin),
+        Route("/live/{id}/edit", editing.judge, methods=["POST"]),
+        Route("/live/{id}/edit.{format}", editing.download, methods=["POST"]),
+        Route("/live/{id}/replan", editing.replan, methods=["POST"]),
     ]
     # Any other Exception is answered in the same form, and then logged with its traceback.
     failures = (HTTPException, InputError, UnreachableError, ClientDisconnect, Exception)

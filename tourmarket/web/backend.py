@@ -14,6 +14,8 @@ from tourmarket.client.client import Client, Job, store_fault
 from tourmarket.model.errors import InputError
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
+from tourmarket.outputs import writing
+from tourmarket.outputs.view import plan_view
 from tourmarket.outputs.writing import Shapes
 from tourmarket.proto.messages import JobStatus
 from tourmarket.roads.source import RoadSource
@@ -24,6 +26,8 @@ _Result = TypeVar("_Result")
 HEAVY_THREADS = 4  # that read problems or write plans, which takes memory
 WAITING_THREADS = 256
 KEPT_PROBLEMS = 4
+WITH_SHAPES = (".json", ".geojson", ".html", ".gpx", ".zip")
+WITH_STREETS = (".html", ".zip")
 TRAVEL = "travel"  # the hint with the options by which an upload chose its way of travel
 
 
@@ -57,6 +61,19 @@ class Backend:
 
     def shapes(self, plan: Plan) -> Shapes | None:
         return self.roads_of(plan.problem).route_shapes(plan)
+
+    def view(self, plan: Plan, shapes: Shapes | None, streets: bool = False) -> dict[str, Any]:
+        return plan_view(
+            plan, shapes, self.roads.scenery(plan) if streets else None, credit=self._credit(plan)
+        )
+
+    def render(self, plan: Plan, suffix: str) -> str | bytes:
+        shapes = self.shapes(plan) if suffix in WITH_SHAPES else None
+        scenery = self.roads.scenery(plan) if suffix in WITH_STREETS else None
+        return writing.render(plan, suffix, shapes, scenery=scenery, credit=self._credit(plan))
+
+    def _credit(self, plan: Plan) -> str:
+        return self.roads.credit if plan.problem.metric == "great-circle" else ""
 
 
 def backend_of(request: Request) -> Backend:

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import AsyncIterator, Callable
+from functools import partial
 from typing import Any
 from urllib.parse import quote
 
@@ -11,14 +12,15 @@ from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
 from tourmarket.client.client import Job, UnknownJobError
-from tourmarket.model.errors import InputError, UnreachableError
+from tourmarket.formats import reading
+from tourmarket.model.errors import UnreachableError
+from tourmarket.model.plan import Plan
 from tourmarket.outputs import writing
-from tourmarket.outputs.view import plan_view
 from tourmarket.proto.messages import JobStatus
 from tourmarket.web.backend import Backend, backend_of
 from tourmarket.web.errors import json_response
 from tourmarket.web.notices import collecting
-from tourmarket.web.uploads import receive_upload
+from tourmarket.web.uploads import Upload, receive_upload
 
 EVENT_SECONDS = 0.25
 MEDIA_TYPES = {
@@ -28,8 +30,9 @@ MEDIA_TYPES = {
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     ".geojson": "application/geo+json",
     ".html": "text/html",
+    ".gpx": "application/gpx+xml",
+    ".zip": "application/zip",
 }
-WITH_ROADS = (".json", ".geojson", ".html")
 # Named here, so that a change to the wire protocol does not change the API.
 STATUS_KEYS = (
     *("id", "name", "state", "ended", "message", "stops", "method", "objective", "submitted", "time_limit"),
@@ -51,7 +54,13 @@ def _job(request: Request) -> Job:
 async def submit(request: Request) -> Response:
     backend = backend_of(request)
     upload = await receive_upload(request)
-    return await created(backend, lambda: backend.client.submit(upload.read(backend.roads), **upload.solving))
+    return await created(backend, partial(_start, backend, upload))
+
+
+def _start(backend: Backend, upload: Upload) -> Job:
+    problem = upload.read(backend.roads)
+    initial = reading.parse_routes(*upload.files["initial"], problem) if "initial" in upload.files else None
+    return backend.client.submit(problem, initial=initial, **upload.solving)
 
 
 async def created(backend: Backend, start: Callable[[], Job]) -> Response:
@@ -105,39 +114,48 @@ def _event(name: str, content: dict[str, Any]) -> str:
 async def result(request: Request) -> Response:
     """The best plan so far or, with ?wait, the final one."""
     backend, job = backend_of(request), _job(request)
-    suffix = f".{request.path_params['format']}"
-    if suffix not in MEDIA_TYPES:
-        raise HTTPException(404, f"a result ends in one of {', '.join(MEDIA_TYPES)}")
+    suffix = requested_suffix(request)
     waiting = request.query_params.get("wait", "false").lower() not in ("false", "0")
     status = await backend.status(job)
     while waiting and not status.ended and not await request.is_disconnected():
         status = await backend.status(job, 1)
     if status.state == "failed":
         raise HTTPException(409, f"the job failed: {status.message}")
-    content = await backend.compute(_render, backend, job.id, suffix)
-    name = quote(f"{status.name or status.id}-plan{suffix}", safe="", errors="replace")
-    headers = {
-        "Content-Disposition": f"inline; filename*=UTF-8''{name}",
-        "Tourmarket-Job-State": status.state,
-    }
-    return Response(content, 200, headers, MEDIA_TYPES[suffix])
+
+    def answer() -> Response:
+        plan = backend.job_with_problem(job.id).result(wait=False)
+        return plan_file(backend, plan, f"{status.name or status.id}-plan", suffix)
+
+    response = await backend.compute(answer)
+    response.headers["Tourmarket-Job-State"] = status.state
+    return response
 
 
-def _render(backend: Backend, job_id: str, suffix: str) -> bytes:
-    plan = backend.job_with_problem(job_id).result(wait=False)
-    if suffix == ".geojson" and plan.problem.coordinates is None:
-        raise InputError("GeoJSON needs coordinates, and this problem has only a matrix")
-    content = writing.render(plan, suffix, backend.shapes(plan) if suffix in WITH_ROADS else None)
-    return content.encode(errors="replace") if isinstance(content, str) else content
+def requested_suffix(request: Request) -> str:
+    suffix = f".{request.path_params['format']}"
+    if suffix not in writing.SUFFIXES:
+        raise HTTPException(404, f"a result ends in one of {', '.join(writing.SUFFIXES)}")
+    return suffix
+
+
+def plan_file(backend: Backend, plan: Plan, stem: str, suffix: str) -> Response:
+    content = backend.render(plan, suffix)
+    name = quote(stem + suffix, safe="", errors="replace")
+    return Response(
+        content.encode(errors="replace") if isinstance(content, str) else content,
+        headers={"Content-Disposition": f"inline; filename*=UTF-8''{name}"},
+        media_type=MEDIA_TYPES.get(suffix, "application/octet-stream"),
+    )
 
 
 async def drawing(request: Request) -> Response:
-    """What the live page draws. Roads are fetched only for the final plan."""
+    """What the live page draws. Roads are fetched only for the final plan, and streets with ?streets."""
     backend = backend_of(request)
 
     def view(job: Job) -> Response:
         ended = job.status().ended
         plan = job.result(wait=False)
-        return json_response(plan_view(plan, backend.shapes(plan) if ended else None))
+        shapes = backend.shapes(plan) if ended else None
+        return json_response(backend.view(plan, shapes, "streets" in request.query_params))
 
     return await backend.compute(view, backend.job_with_problem(request.path_params["id"]))

@@ -26,13 +26,6 @@ def _flag(text: str) -> bool | None:
     return text.lower() in ("true", "1", "on") or None
 
 
-def _moment(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text
-
-
 # Nothing that names a path or a host belongs here.
 SOLVING: dict[str, Callable[[str], Any]] = {
     "time_limit": float,
@@ -40,7 +33,7 @@ SOLVING: dict[str, Callable[[str], Any]] = {
     "seed": int,
     "method": str,
     "objective": str,
-    "now": _moment,
+    "now": str,
 }
 READING: dict[str, Callable[[str], Any]] = {
     "rounding": str,
@@ -63,7 +56,7 @@ READING: dict[str, Callable[[str], Any]] = {
     "change_cost": float,
 }
 REPEATABLE = ("columns", "traffic")
-FILES = ("file", "fleet", "matrix")
+FILES = ("file", "fleet", "matrix", "initial")
 MOST_FIELDS = 500  # each corrected column is one
 _EXPECTED: dict[Any, str] = {int: "a whole number", float: "a number", _flag: "true or false"}
 LONGEST_NAME = 200
@@ -109,10 +102,11 @@ class Upload:
         travel = {key: self.reading[key] for key in _TRAVEL_OPTIONS if key in self.reading}
         replace(roads, **travel)  # refuses those that the master's roads cannot serve
         offered = {key: value for key, value in asdict(roads).items() if value and key not in travel}
-        beside = {key: file for key, file in self.files.items() if key != "file"}
+        beside: dict[str, Any] = {key: self.files[key] for key in ("fleet", "matrix") if key in self.files}
+        data, name = self.problem_file
         while True:
             try:
-                problem = reading.parse(*self.problem_file, **offered, **beside, **self.reading)
+                problem = reading.parse(data, name, **offered, **beside, **self.reading)
                 break
             except NotApplicableError as error:
                 if offered.pop(error.option, None) is None:

@@ -4,6 +4,13 @@ const LIST_PAUSE_MS = 700;
 const PLAN_PAUSE_MS = 300;
 
 const live = new PlanView();
+const columns = new Columns(byId("upload"));
+const editor = new Editor({
+  view: live,
+  show: (view) => draw(view, true),
+  closed: () => Object.assign(watched, { over: false, drawn: "edited" }),
+  started: (job) => announce(job),
+});
 const jobRows = new Map();
 let watched = null; // { id, drawn }, where drawn tells which of the job's plans is on show
 let following = !location.hash; // until the user picks a job, the newest is shown
@@ -11,16 +18,35 @@ let following = !location.hash; // until the user picks a job, the newest is sho
 const pause = (milliseconds) => new Promise((resume) => setTimeout(resume, milliseconds));
 const jobPath = (id) => `jobs/${encodeURIComponent(id)}`;
 
-async function ask(path, options) {
+async function request(path, options) {
   // Built from parts, since fetch refuses an address that has the token in it.
   const response = await fetch(new URL(path, location.origin + location.pathname), options);
-  const answer = await response.json();
-  if (!response.ok) throw Object.assign(new Error(answer.error), { status: response.status });
-  return answer;
+  if (!response.ok) throw Object.assign(new Error((await response.json()).error), { status: response.status });
+  return response;
 }
+
+const ask = async (path, options) => (await request(path, options)).json();
 
 function say(style, lines) {
   byId("messages").replaceChildren(...lines.map((line) => element("p", style, line)));
+}
+
+/** Turns to a job that has just been started. Its warnings stand out, and its notes are folded away. */
+function announce({ id, warnings, notes }) {
+  say("warning", warnings);
+  if (notes.length) {
+    const lines = notes.map((note) => element("p", "muted", note));
+    byId("messages").append(element("details", "", element("summary", "", counted(notes.length, "note")), ...lines));
+  }
+  watch(id);
+}
+
+/** A job's streets come with its first plan only. */
+function draw(view, improved) {
+  if (improved) view.scenery = watched.scenery;
+  else watched.scenery = view.scenery;
+  showInstead("");
+  live.show(view, improved);
 }
 
 function showInstead(message) {
@@ -35,6 +61,8 @@ function watch(id, byChoice = true) {
     history.replaceState(null, "", `#${encodeURIComponent(id)}`);
   }
   if (id === watched?.id) return;
+  editor.close();
+  byId("edit").hidden = true;
   watched = { id, drawn: null };
   for (const [key, row] of jobRows) row.classList.toggle("watched", key === id);
 }
@@ -78,12 +106,12 @@ function showJobs(jobs) {
 }
 
 function showWorkers(workers) {
-  const columns = [
+  const layout = [
     ["", "label", (worker) => worker.name],
     ["", "number muted", (worker) => counted(worker.tasks, "task")],
     ["", "number busy", (worker) => `${Math.round(100 * worker.busy)}%`],
   ];
-  byId("workers").replaceChildren(table(columns, workers, { atOnce: Infinity }));
+  byId("workers").replaceChildren(table(layout, workers, { atOnce: Infinity }));
   byId("workers-summary").textContent = workers.length ? `${workers.length} connected` : "none connected";
   byId("workers-summary").classList.toggle("bad", !workers.length);
 }
@@ -102,18 +130,18 @@ async function refreshPlan() {
     const job = await ask(jobPath(target.id));
     const version = `${job.improvements} ${job.ended}`;
     const fresh = job.value !== null && job.state !== "failed" && version !== target.drawn;
-    const view = fresh && (await ask(`live/${encodeURIComponent(target.id)}`));
-    if (target !== watched) return;
+    const view = fresh && (await ask(`live/${encodeURIComponent(target.id)}${target.drawn === null ? "?streets" : ""}`));
+    if (target !== watched || editor.draft) return;
     if (view) {
-      showInstead("");
       view.seconds = job.seconds;
-      live.show(view, target.drawn !== null);
+      draw(view, target.drawn !== null);
       target.drawn = version;
     } else if (target.drawn === null) {
       showInstead(job.message || `This job is ${job.state}, and has no plan${job.ended ? "" : " yet"}.`);
     }
     if (view && !job.ended) byId("subtitle").textContent = `Searching for the ${OBJECTIVES[job.objective]}`;
     target.over = job.ended;
+    byId("edit").hidden = !job.ended || job.state === "failed" || target.drawn === null;
   } catch (error) {
     if (error.status !== 404) throw error;
     target.over = true;
@@ -138,18 +166,30 @@ byId("upload").addEventListener("submit", async (event) => {
   event.preventDefault();
   byId("submit").disabled = true;
   say("muted", ["Reading…"]);
+  const body = new FormData(event.target);
+  const periods = body.get("traffic").split(";");
+  body.delete("traffic");
+  for (const period of periods) body.append("traffic", period.trim());
+  for (const stated of columns.stated) body.append("columns", stated);
   try {
-    const job = await ask("jobs", { method: "POST", body: new FormData(event.target) });
-    say("muted", job.warnings);
-    watch(job.id);
+    announce(await ask("jobs", { method: "POST", body }));
+    columns.dismiss();
   } catch (error) {
     say("bad", [error.message]);
     if (/--(depot|fleet|vehicles|capacity)/.test(error.message)) byId("fleet-options").open = true;
+    if (/--(day|timezone|sheet|decimal|skip-bad-rows)/.test(error.message)) byId("more-options").open = true;
+    if (error.message.includes("--columns")) columns.reveal(true);
   } finally {
     byId("submit").disabled = false;
   }
 });
 
+byId("edit").addEventListener("click", () => {
+  watch(watched.id);
+  editor.open(watched.id).catch((error) => say("bad", [error.message]));
+});
+
+byId("figures").after(byId("edit"));
 showInstead(byId("empty").textContent);
 if (location.hash) watch(decodeURIComponent(location.hash.slice(1)));
 repeat(refreshLists, LIST_PAUSE_MS);
