@@ -34,8 +34,10 @@ services:
       TOURMARKET_HTTP:
       TOURMARKET_HTTP_TOKEN:
       TOURMARKET_OSRM:
+      TOURMARKET_MAP:
     volumes:
       - state:/state
+      - cache:/cache
       - master-keys:/keys/master:ro
       - client-keys:/keys/client:ro  # for the health check
     ports:
@@ -45,7 +47,7 @@ services:
       test: [CMD, tourmarket, jobs, --json, --limit, "0", --connect, "tcp://127.0.0.1:5555"]
       interval: 10s
       timeout: 8s
-      start_period: 20s
+      start_period: 30m  # a large map's roads are built first
     depends_on:
       keys:
         condition: service_completed_successfully
@@ -71,11 +73,13 @@ services:
     environment: *connected
     volumes:
       - client-keys:/keys/client:ro
+      - cache:/cache
       - .:/data:ro
     profiles: [client]
 
 volumes:
   state:
+  cache:
   master-keys:
   worker-keys:
   client-keys:

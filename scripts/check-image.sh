@@ -111,7 +111,7 @@ port=$(python3 -c 'import socket; print(socket.create_server(("127.0.0.1", 0)).g
 builder run --volume "$work/source/examples:/data/examples:ro" --env "ENDPOINT=tcp://127.0.0.1:$port" \
     "$container" -- bash -euc '
         [ "$(id -un)" = tourmarket ]
-        python -c "import starlette, uvicorn"
+        python -c "import osmium, rapidfuzz, starlette, uvicorn"
         export TOURMARKET_KEYS=/keys TOURMARKET_CONNECT=$ENDPOINT
         tourmarket keys /keys >&2
         trap "kill \$(jobs -p); wait" EXIT

@@ -1,60 +1,26 @@
 """The client against OSRM itself, on a generated grid of streets."""
 
 import json
-import os
-import shutil
 import socket
 import subprocess
-import sys
 from contextlib import contextmanager
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from tests.support.cluster import free_port, run, until
+from tests.support.maps import BLOCK_METRES, ORDERS, SIDE, STEP, crossing, sheet, street_map, use_osrm
 from tests.support.sheets import read_text
 from tourmarket import InputError, InputWarning, Plan
 from tourmarket.roads.osrm import roads, route_shapes
-
-SIDE, STEP = 4, 0.002  # crossings along the grid's side, and degrees between them
-BLOCK_METRES = 222  # near the equator, in both directions
-
-
-def crossing(east, north):
-    return round(10 + STEP * east, 6), round(1 + STEP * north, 6)
-
-
-def sheet(**places):
-    return "Name,Longitude,Latitude\n" + "".join(f"{name},{x},{y}\n" for name, (x, y) in places.items())
-
-
-ORDERS = sheet(Depot=crossing(0, 1), Bakery=crossing(3, 2), Faraway=(11, 1), Florist=crossing(1, 3))
-
-
-def street_map():
-    """The southernmost street is one-way, eastward."""
-    numbers = np.arange(1, SIDE**2 + 1).reshape(SIDE, SIDE)
-    parts = [
-        '<node id="{}" lon="{}" lat="{}"/>'.format(number, *crossing(east, north))
-        for (north, east), number in np.ndenumerate(numbers)
-    ]
-    for way, nodes in enumerate([*numbers, *numbers.T], 1):
-        tags = f'<tag k="highway" v="residential"/><tag k="oneway" v="{"yes" if way == 1 else "no"}"/>'
-        references = "".join(f'<nd ref="{node}"/>' for node in nodes)
-        parts.append(f'<way id="{way}">{references}{tags}</way>')
-    return '<osm version="0.6">' + "\n".join(parts) + "</osm>"
 
 
 @pytest.fixture(scope="module")
 def engine(tmp_path_factory):
     """Starts osrm-routed with the options given, for the length of a `with` block."""
-    path = os.pathsep.join([f"{sys.prefix}/osrm/osrm/bin", os.environ.get("PATH", "")])
-    if not (routed := shutil.which("osrm-routed", path=path)):
-        pytest.skip("needs OSRM's programs, on PATH or in the venv; see docs/spreadsheets.md")
-    programs = Path(routed).resolve().parent
-    if not (car := next(programs.parent.glob("share/**/profiles/car.lua"), None)):
-        pytest.skip("needs OSRM's car.lua in the folder share beside its programs")
+    with pytest.MonkeyPatch.context() as patch:
+        found = use_osrm(patch)
+    programs, routed, car = found.folder, found.folder / "osrm-routed", found.profiles / "car.lua"
     folder = tmp_path_factory.mktemp("map")
     (folder / "grid.osm").write_text(street_map())
     subprocess.run([programs / "osrm-extract", "-t", "1", "-p", car, "grid.osm"], cwd=folder, check=True)

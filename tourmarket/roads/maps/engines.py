@@ -24,7 +24,8 @@ def open_engine(source: MapFile, graph: Path, programs: Programs, resources: Exi
 
 class _OnMap:
     def __init__(self, source: MapFile, graph: Path) -> None:
-        self.name, self.map_name = f"OSRM on {source.name}", f"the map {source.name}"
+        file = Path(source.name).name  # warnings reach reports and HTTP callers, who need no folders
+        self.name, self.map_name = f"OSRM on {file}", f"the map {file}"
         self.key, self.block = graph.parent.name, BLOCK
         self._graph = graph
 

@@ -23,6 +23,7 @@ _STAGES = {
     "Generating guidance turns": (0.5, 0.57),
     "initializing node priorities": (0.6, 0.98),
 }
+_LOG_MARKS = re.compile(r"\x1b\[\d*m|\[[^]]*\] ")  # colours, the time and the level
 
 
 def road_graph(source: MapFile, mode: Mode, programs: Programs) -> Path:
@@ -39,24 +40,31 @@ def _build(source: MapFile, mode: Mode, programs: Programs, folder: Path, advanc
     for name, target in links.items():
         (folder / name).symlink_to(target)
     (folder / "mode.lua").write_text(mode.script)
-    for command in (("osrm-extract", "-p", "./mode.lua", map_name), ("osrm-contract", "map.osrm")):
-        last: deque[str] = deque(maxlen=3)
-        with programs.running(*command, cwd=folder) as child:
-            start = end = 0.0
-            for line in child.stdout or ():
-                if stage := next((stage for stage in _STAGES if stage in line), None):
-                    start, end = _STAGES[stage]
-                    advance(start)
-                elif end and (percent := re.match(r" (\d+)%", line)):
-                    advance(start + (end - start) * int(percent[1]) / 100)
-                elif "[info]" not in line and (
-                    text := re.sub(r"\x1b\[\d*m|\[[^]]*\] ", "", line).strip(". \n")
-                ):
-                    last.append(text)
-            if code := child.wait():
-                raise InputError(f"{source.name}: {_cause(command[0], code, ' '.join(last), mode)}")
+    run = partial(_run, programs, folder, advance)
+    fault = run("osrm-extract", "-p", "./mode.lua", map_name)
+    for part in list(folder.glob("map.*.osrm*")):  # OSRM keeps the .gz in their names
+        part.rename(folder / f"map.osrm{part.name.partition('.osrm')[2]}")
+    if fault := fault or run("osrm-contract", "map.osrm"):
+        raise InputError(f"{source.name}: {_cause(*fault, mode)}")
     for name in links:
         (folder / name).unlink()
+
+
+def _run(programs: Programs, folder: Path, advance: Advance, *command: str) -> tuple[str, int, str] | None:
+    """If it fails, the program's name, its exit code and its last complaints."""
+    complaints: deque[str] = deque(maxlen=3)
+    start = end = 0.0
+    with programs.running(*command, cwd=folder) as child:
+        for line in child.stdout or ():
+            if stage := next((stage for stage in _STAGES if stage in line), None):
+                start, end = _STAGES[stage]
+                advance(start)
+            elif percent := re.match(r" (\d+)%", line):
+                advance(start + (end - start) * int(percent[1]) / 100)
+            elif "[info]" not in line and (text := _LOG_MARKS.sub("", line).strip(". \n")):
+                complaints.append(text)
+        code = child.wait()
+    return (command[0], code, " ".join(complaints)) if code else None
 
 
 def _cause(program: str, code: int, said: str, mode: Mode) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from tourmarket.model.arrays import Floats
-from tourmarket.model.errors import InputError, notice
+from tourmarket.model.errors import InputError, note
 from tourmarket.model.travel import Profile, measure
 from tourmarket.roads.osrm import cache
 from tourmarket.roads.osrm.engine import Engine, NoSegmentError, TooBigError, malformed
@@ -105,6 +105,6 @@ def _mend(points: Floats, durations: Floats, distances: Floats) -> None:
         straight = measure(points[origins], points[targets], "great-circle", "none")
         distances[cells] = np.where(distances[cells] < 0, straight, distances[cells])
         durations[cells] = np.where(durations[cells] < 0, distances[cells] / _SLOW, durations[cells])
-        notice(
+        note(
             f"OSRM gave a negative time or distance for {len(origins)} legs; straight lines stand in for them"
         )
