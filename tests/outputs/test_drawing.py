@@ -1,3 +1,4 @@
+import html
 import json
 import re
 
@@ -29,7 +30,11 @@ def test_the_report_is_one_file_with_the_plan_as_data(tmp_path):
     morning_plan(MARKUP).write(tmp_path / "plan.html")
     page = (tmp_path / "plan.html").read_text(encoding="utf-8")
     assert MARKUP not in page
-    assert not re.search("https?://", page)
+    assert "default-src 'none'" in (policy := html.unescape(re.search('Policy" content="(.*?)"', page)[1]))
+    assert "http" not in policy
+    links = {"www.google.com", "maps.apple.com", "www.openstreetmap.org"}
+    names_in_gpx = {"www.topografix.com", "opendatacommons.org"}
+    assert set(re.findall("https?://([^/]*)", page)) == links | names_in_gpx
     view = json.loads(re.search('type="application/json">(.*?)</script>', page)[1])
     assert view["labels"][1] == MARKUP
     assert [route["path"] for route in view["routes"]] == [[0, 1, 2, 0], [0, 3, 0]]

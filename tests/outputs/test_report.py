@@ -9,6 +9,7 @@ from tests.support.plans import MARKUP, morning_plan
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import Break, Vehicle
+from tourmarket.outputs.extras import Extras
 from tourmarket.outputs.report import render
 
 ActionChains = pytest.importorskip("selenium.webdriver").ActionChains
@@ -18,7 +19,7 @@ ActionChains = pytest.importorskip("selenium.webdriver").ActionChains
 def show(browser, tmp_path):
     def open_report(plan, shapes=None):
         path = tmp_path / "report.html"
-        path.write_text(render(plan, shapes), encoding="utf-8")
+        path.write_text(render(plan, Extras(shapes or {})), encoding="utf-8")
         browser.get(path.as_uri())
         wait_until_drawn(browser)
 
@@ -51,7 +52,7 @@ def test_the_report_shows_schedule_loads_reasons_and_search(browser, show):
     plan = morning_plan()
     show(plan)
     assert "3 of 4" in text(browser, "figures")
-    assert "2 Mill 8:25 35 min 9:05 9:00\u201310:00 0" in " ".join(text(browser, "steps").split())
+    assert "2 Mill 8:25 35 min 9:05 9:00\u201310:00 3 0" in " ".join(text(browser, "steps").split())
     assert "load 5 of 10" in text(browser, "route-summary")
     assert text(browser, "unassigned") == f"Quarry {plan.unassigned[0].message}"
     assert text(browser, "curve-summary").startswith("18.79% below")

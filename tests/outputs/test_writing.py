@@ -103,7 +103,7 @@ def test_csv_of_pairs_without_a_clock():
 def test_workbook_has_a_sheet_for_each_vehicle(plan, tmp_path):
     write(plan, tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert book.sheetnames == ["Summary", "Vehicle 1", "Unassigned"]
+    assert book.sheetnames == ["Summary", "Vehicle 1", "Unassigned", "Notes"]
     header, _, stop, _ = book["Vehicle 1"].values
     assert dict(zip(header, stop, strict=True))["Arrival"] == time(8, 30)
     assert book["Unassigned"]["A2"].value == "Kiosk"

@@ -1,22 +1,26 @@
 """A command's input and outputs."""
 
 import sys
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import PurePath
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import click
 
 from tourmarket.cli.group import JSON_ERRORS
 from tourmarket.cli.input_options import INPUT_OPTIONS
-from tourmarket.cli.progress import summary
+from tourmarket.cli.progress import counted, summary
+from tourmarket.cli.route_table import route_table
 from tourmarket.files import load
 from tourmarket.formats import reading
-from tourmarket.model.errors import InputError, InputWarning
+from tourmarket.model.errors import InputError, UnreachableError, notice
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.outputs import writing
+from tourmarket.outputs.extras import tile_origin
+from tourmarket.outputs.names import named_reason
+from tourmarket.outputs.units import Units
+from tourmarket.roads.source import CREDIT, RoadSource
 
 # Seconds to write an output: to start with, and per stop. A time limit keeps them back.
 _WRITING_SECONDS = {
@@ -26,8 +30,13 @@ _WRITING_SECONDS = {
     ".geojson": (0.0, 80e-6),
     ".html": (0.06, 40e-6),
     ".xlsx": (0.15, 300e-6),
+    ".gpx": (0.0, 60e-6),
+    ".zip": (0.06, 200e-6),
 }
-_UNASSIGNED_LISTED = 10
+_WITH_SHAPES = {".json", ".geojson", ".html", ".gpx", ".zip"}
+_LISTED = 10
+
+Drawn = TypeVar("Drawn")
 
 
 class Source(NamedTuple):
@@ -56,9 +65,18 @@ def natural_suffix(problem: Problem) -> str:
     return ".json" if problem.output_hints else ".sol"
 
 
-def check_outputs(outputs: Sequence[str], problem: Problem | None = None) -> None:
-    for path in outputs:
-        writing.check_suffix(path, problem)
+def check_outputs(given: Mapping[str, Any], problem: Problem | None = None) -> None:
+    """Before the search, and first without the problem, which may take long to read."""
+    suffixes = [writing.check_suffix(path, problem) for path in given["outputs"]]
+    if given["tiles"]:
+        tile_origin(given["tiles"])
+    if problem is None:
+        return
+    units = Units(problem)
+    if given["tiles"] and ".html" in suffixes and not units.geographic:
+        notice("--tiles has no effect, as the problem has no latitudes and longitudes")
+    if given["units"] == "miles" and not units.metres:
+        notice("--units has no effect, as the unit of the problem's distances is not known")
 
 
 def writing_seconds(source: Source, outputs: Sequence[str]) -> float:
@@ -68,21 +86,30 @@ def writing_seconds(source: Source, outputs: Sequence[str]) -> float:
     return sum(fixed + each * source.problem.size for fixed, each in costs)
 
 
-def deliver(plan: Plan, suffix: str, outputs: Sequence[str], osrm: str | None = None) -> None:
-    """Writes every output that can be written. If one cannot, the plan goes to standard output."""
-    shapes = None
-    if osrm and {PurePath(path).suffix.lower() for path in outputs or ["a" + suffix]} - {
-        ".sol",
-        ".csv",
-        ".xlsx",
-    }:
-        from tourmarket.roads.osrm import route_shapes
+def _drawn(fetch: Callable[[Plan], Drawn], plan: Plan, what: str) -> Drawn | None:
+    try:
+        return fetch(plan)
+    except Exception as error:  # a plan without them is better than none
+        cause = str(error) if isinstance(error, InputError | UnreachableError) else repr(error)
+        notice(f"the plan is written without {what}: {cause}")
+        return None
 
-        shapes = route_shapes(plan, osrm)
+
+def deliver(plan: Plan, suffix: str, given: Mapping[str, Any]) -> None:
+    """Writes every output that can be written. If one cannot, the plan goes to standard output."""
+    outputs, roads = given["outputs"], RoadSource.of(given)
+    suffixes = {PurePath(path).suffix.lower() for path in outputs} or {suffix}
+    shapes = _drawn(roads.route_shapes, plan, "the routes' shapes") if suffixes & _WITH_SHAPES else None
+    extras = {
+        "scenery": _drawn(roads.scenery, plan, "the map's streets") if ".html" in suffixes else None,
+        "tiles": given["tiles"],
+        "units": given["units"] or "km",
+        "credit": roads.credit or (CREDIT if given.get("geocoder") else ""),
+    }
     failures = []
     for path in outputs:
         try:
-            writing.write(plan, path, shapes)
+            writing.write(plan, path, shapes, **extras)
         except Exception as error:  # even a fault in one writer must not cost the search
             failures.append(str(error) if isinstance(error, InputError) else f"{path}: {error!r}")
     if failures or not outputs:
@@ -94,16 +121,22 @@ def deliver(plan: Plan, suffix: str, outputs: Sequence[str], osrm: str | None = 
         raise InputError(f"{'; '.join(failures)}; the plan went to standard output instead")
 
 
-def tell_of(plan: Plan, quiet: bool) -> None:
-    """Warns of the required stops that are left out, and sums up."""
+def tell_of(plan: Plan, given: Mapping[str, Any]) -> None:
+    """Lists the routes and sums up. What needs the planner's eye comes last, where it stays in view."""
+    if not given["quiet"]:
+        units = given["units"] or "km"
+        click.echo("\n".join([*route_table(plan, units), summary(plan, units)]), err=True)
+        if count := len(plan.problem.warnings):
+            notice(f"mind the {counted(count, 'warning')} about the input above")
+    if broken := plan.violations:
+        _list(f"the plan breaks {counted(len(broken), 'rule')}", [rule.message for rule in broken])
     missing = [entry for entry in plan.unassigned if not plan.problem.prizes[entry.stop]]
     if missing:
-        lines = [f"{len(missing)} of {len(plan.problem.stops)} stops are not served"]
-        lines += [f"  {entry.message} ({entry.reason})" for entry in missing[:_UNASSIGNED_LISTED]]
-        if len(missing) > _UNASSIGNED_LISTED:
-            lines.append(
-                f"  and {len(missing) - _UNASSIGNED_LISTED} more, which .json, .csv and .html outputs list"
-            )
-        warnings.warn("\n".join(lines), InputWarning, stacklevel=1)
-    if not quiet:
-        click.echo(summary(plan), err=True)
+        lines = [f"{named_reason(plan.problem, entry)} ({entry.reason})" for entry in missing]
+        _list(f"{len(missing)} of {len(plan.problem.stops)} stops are not served", lines)
+
+
+def _list(title: str, lines: Sequence[str]) -> None:
+    more = len(lines) - _LISTED
+    rest = [f"and {more} more, which .json, .xlsx and .html outputs list"] if more > 0 else []
+    notice("\n  ".join([title, *lines[:_LISTED], *rest]))

@@ -2,7 +2,6 @@
 
 import os
 import signal
-import sys
 import warnings
 from importlib import import_module
 from typing import Any
@@ -11,7 +10,8 @@ import click
 
 from tourmarket import __version__
 from tourmarket.cli.options import read_variables
-from tourmarket.model.errors import InputError, InputWarning, UnreachableError
+from tourmarket.cli.progress import printable
+from tourmarket.model.errors import InputError, InputNote, InputWarning, UnreachableError
 
 _MODULES = {
     "solve": "solve",
@@ -41,7 +41,7 @@ class _Commands(click.Group):
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.default_int_handler)
         warnings.simplefilter("always", InputWarning)
-        warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+        warnings.showwarning = _show_warning
         try:
             return super().invoke(ctx)
         except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
@@ -55,10 +55,20 @@ class _Commands(click.Group):
             ctx.exit(_report(error, as_json=JSON_ERRORS in ctx.meta))
 
 
+def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    text = printable(str(message))
+    if issubclass(category, InputNote):
+        line = click.style(f"note: {text}", dim=True)
+    else:
+        line = click.style(f"warning: {text}", fg="yellow", bold=True)
+    plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    click.echo(line, err=True, color=False if plain else None)
+
+
 def _report(error: Exception, as_json: bool) -> int:
     code = 2 if isinstance(error, InputError) else 3 if isinstance(error, UnreachableError) else 1
     if code != 1 or type(error) is RuntimeError:
-        click.echo(f"error: {error}", err=True)
+        click.echo(printable(f"error: {error}"), err=True)
     else:
         click.echo(f"internal error: {error!r}; TOURMARKET_TRACEBACK=1 shows where", err=True)
     if as_json:

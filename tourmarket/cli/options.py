@@ -8,6 +8,7 @@ import click
 from tourmarket.client.config import KEYS, read_config
 from tourmarket.model.options import METHODS, OBJECTIVES
 from tourmarket.proto.endpoints import DEFAULT_ENDPOINT, checked_endpoint, is_local
+from tourmarket.roads.source import PROFILES
 from tourmarket.worker.children import MOST_PROCESSES
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -85,6 +86,15 @@ search_options = _together(
     click.option("--now", metavar="TIME", help="Plan from then on; what --initial has begun by then stays."),
     output_options,
     quiet_option,
+)
+road_options = _together(
+    click.option("--osrm", metavar="URL", help="An OSRM server for the routes' shapes."),
+    click.option(
+        "--map", metavar="FILE", help="An OpenStreetMap file for the routes' shapes and the streets."
+    ),
+    click.option("--profile", type=click.Choice(PROFILES), help="As the job was submitted with."),
+    click.option("--truck-height", type=float, metavar="METRES", help="Likewise."),
+    click.option("--truck-weight", type=float, metavar="TONNES", help="Likewise."),
 )
 connection_options = _together(
     click.option(

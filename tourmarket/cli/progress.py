@@ -69,24 +69,39 @@ class Progress:
         self._last = None
 
 
-def summary(plan: "Plan") -> str:
+def printable(text: str) -> str:
+    """Users' text must not steer the terminal."""
+    return "".join(sign if sign.isprintable() or sign == "\n" else " " for sign in text)
+
+
+def summary(plan: "Plan", distances: str = "km") -> str:
+    from tourmarket.outputs.findings import findings
+    from tourmarket.outputs.units import Units
+
+    units = Units(plan.problem, distances)
     problem, stops = plan.problem, set(plan.problem.stops.tolist())
     served = len(stops.intersection(stop for route in plan.routes for stop in route.stops))
     figures = [f"cost {figure(plan.cost)}", counted(len(plan.routes), "vehicle")]
     figures.append(f"{served:,} of {counted(len(stops), 'stop')}")
     if plan.objective not in ("cost", "fleet"):
-        figures.append(f"{plan.objective.removeprefix('fleet-')} {figure(plan.value)}")
-    if plan.distance != plan.cost:
+        value = units.span(plan.value) if units.clock else figure(plan.value)
+        figures.append(f"{plan.objective.removeprefix('fleet-')} {value}")
+    if units.metres:
+        figures.append(units.length(plan.distance))
+    elif plan.distance != plan.cost:
         figures.append(f"distance {figure(plan.distance)}")
-    rounding = f"rounding {problem.rounding}"
-    if problem.profiles:
-        rounding = "rounding none (matrix as given)"
+    rounding = f"; rounding {problem.rounding}"
+    if units.metres and problem.rounding == "none":
+        rounding = ""
+    elif problem.profiles:
+        rounding = "; rounding none (matrix as given)"
     elif problem.metric in ("geo", "att"):
-        rounding = f"rounding as TSPLIB's {problem.metric.upper()}"
-    text = f"{problem.name or 'plan'}: {', '.join(figures)}; {rounding}"
+        rounding = f"; rounding as TSPLIB's {problem.metric.upper()}"
+    text = f"{problem.name or 'plan'}: {', '.join(figures)}{rounding}"
+    text += "".join(f"\n{topic.lower()}: {line}" for topic, line in findings(plan, units))
     if "seconds" in (run := plan.statistics):
         text += (
             f"\nsearched {run['seconds']:.2f} s: {counted(int(run['iterations']), 'iteration')}"
             f" in {counted(int(run['tasks']), 'task')}, workers {run['busy_share']:.0%} busy"
         )
-    return text
+    return printable(text)

@@ -14,11 +14,13 @@ from tourmarket.cli.options import (
     method_parameters,
     output_options,
     quiet_option,
+    road_options,
     search_options,
     warn_if_exposed,
 )
 from tourmarket.cli.progress import Progress, describe, figure
 from tourmarket.client.interrupts import held_interrupts
+from tourmarket.model.errors import notice
 
 if TYPE_CHECKING:
     from tourmarket.client.client import Client, Job
@@ -47,8 +49,11 @@ def _deliver(job: "Job", wait: bool, suffix: str | None, given: dict[str, Any]) 
     from tourmarket.cli import files
 
     plan = job.result(wait=wait)
-    files.deliver(plan, suffix or files.natural_suffix(plan.problem), given["outputs"], given.get("osrm"))
-    files.tell_of(plan, given["quiet"])
+    if suffix is None:  # another command read the input
+        for text in plan.problem.warnings:
+            notice(text)
+    files.deliver(plan, suffix or files.natural_suffix(plan.problem), given)
+    files.tell_of(plan, given)
 
 
 def _line(status: "JobStatus") -> str:
@@ -71,9 +76,9 @@ def submit(file: str, detach: bool, **given: Any) -> None:
     if detach and given["outputs"]:
         raise click.UsageError("--detach writes no plan; fetch it later with `tourmarket result ID -o OUT`")
     client = _client(given)
-    files.check_outputs(given["outputs"])
+    files.check_outputs(given)
     source = files.read_source(file, given)
-    files.check_outputs(given["outputs"], source.problem)
+    files.check_outputs(given, source.problem)
     search = {
         name: given[name]
         for name in ("time_limit", "iterations", "seed", "method", "objective", "initial", "now")
@@ -98,13 +103,13 @@ def submit(file: str, detach: bool, **given: Any) -> None:
 @click.option("--wait", is_flag=True, help="Wait for the job's end.")
 @output_options
 @quiet_option
-@click.option("--osrm", metavar="URL", help="An OSRM server for the routes' shapes.")
+@road_options
 @connection_options
 def result(job_id: str, wait: bool, **given: Any) -> None:
     """Write a job's best plan so far."""
     from tourmarket.cli import files
 
-    files.check_outputs(given["outputs"])
+    files.check_outputs(given)
     job = _client(given).job(job_id)
     status = _follow(job, given["quiet"]) if wait else job.status()
     if status.state != "done" and status.value is not None and not given["quiet"]:

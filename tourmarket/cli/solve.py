@@ -23,7 +23,7 @@ _EXIT_SECONDS = 0.03
 @config_option
 @input_options
 @click.pass_obj
-def solve(began: float | None, /, file: str, outputs: tuple[str, ...], quiet: bool, **given: Any) -> None:
+def solve(began: float | None, /, file: str, **given: Any) -> None:
     """Solve FILE on this machine.
 
     FILE is VRPLIB, TSPLIB, Solomon, Li & Lim, VROOM JSON, CSV or .xlsx; - is standard input. The time limit
@@ -35,16 +35,16 @@ def solve(began: float | None, /, file: str, outputs: tuple[str, ...], quiet: bo
         from tourmarket.cli import files
         from tourmarket.client import embedded, request
 
-        files.check_outputs(outputs)
+        files.check_outputs(given)
         source = files.read_source(file, given)
         problem = source.problem
-        files.check_outputs(outputs, problem)
+        files.check_outputs(given, problem)
         problem, options = request.prepared(
             problem, request.search_settings({**given, "parameters": method_parameters()})
         )
-        kept_back = files.writing_seconds(source, outputs) + _EXIT_SECONDS
+        kept_back = files.writing_seconds(source, given["outputs"]) + _EXIT_SECONDS
         with held_interrupts() as interrupts:
-            with Progress(quiet) as progress:
+            with Progress(given["quiet"]) as progress:
                 plan = embedded.search(problem, options, children, began - kept_back, progress, interrupts)
-            files.deliver(plan, source.suffix, outputs, given["osrm"])
-            files.tell_of(plan, quiet)
+            files.deliver(plan, source.suffix, given)
+            files.tell_of(plan, given)

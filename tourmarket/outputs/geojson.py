@@ -2,18 +2,23 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
+from tourmarket.formats.plan_labels import OCCURRENCE, PLANNED_FOR
 from tourmarket.model.errors import notice
 from tourmarket.model.plan import Plan
 from tourmarket.outputs import antimeridian
-from tourmarket.outputs.stoplist import Clock, Row, StopList
+from tourmarket.outputs.extras import Extras
+from tourmarket.outputs.findings import findings
+from tourmarket.outputs.stoplist import Row, StopList
+from tourmarket.outputs.units import Clock
 
 
-def render(plan: Plan, shapes: Mapping[int, Sequence[tuple[float, float]]]) -> str:
-    stops = StopList(plan)
+def render(plan: Plan, extras: Extras) -> str:
+    stops = StopList(plan, extras.units)
+    unlisted = {*stops.axes, OCCURRENCE, PLANNED_FOR}
     if not stops.geographic:
         notice("the GeoJSON holds the problem's x and y, which maps will take for longitude and latitude")
 
@@ -32,13 +37,11 @@ def render(plan: Plan, shapes: Mapping[int, Sequence[tuple[float, float]]]) -> s
         return _feature("LineString", pieces[0], row)
 
     def marker(row: Row) -> dict[str, Any]:
-        return _feature(
-            "Point", point(row), {key: cell for key, cell in row.items() if key not in stops.axes}
-        )
+        return _feature("Point", point(row), {key: cell for key, cell in row.items() if key not in unlisted})
 
     lines, markers, depots = [], [], {}
     for route, rows in zip(plan.routes, stops.routes, strict=True):
-        line: Sequence[Any] = shapes.get(route.vehicle, ())
+        line: Sequence[Any] = extras.shapes.get(route.vehicle, ())
         line = line or [place for row in rows if (place := point(row))]
         lines.append(way(line, {"Type": "route", **stops.summary(route)}))
         for step, row in zip(route.steps, rows, strict=True):
@@ -49,12 +52,17 @@ def render(plan: Plan, shapes: Mapping[int, Sequence[tuple[float, float]]]) -> s
                     key: row[key] for key in ("Id", "Name", *stops.axes) if key in row
                 }
     features = [*lines, *map(marker, depots.values()), *markers, *map(marker, stops.unassigned)]
-    return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
+    collection: dict[str, Any] = {"type": "FeatureCollection", "features": features}
+    if found := findings(plan, stops.units):
+        collection["summary"] = {_key(topic): text for topic, text in found}
+    if extras.credit:
+        collection["attribution"] = extras.credit
+    return json.dumps(collection, ensure_ascii=False) + "\n"
 
 
 @cache
 def _key(heading: str) -> str:
-    return "_".join(re.findall(r"\w+", heading.lower()))
+    return "_".join(re.findall(r"\w+", heading.lower())) or heading
 
 
 def _feature(kind: str, coordinates: Any, row: Row) -> dict[str, Any]:

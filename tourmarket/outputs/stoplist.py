@@ -5,57 +5,59 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
+from tourmarket.formats.plan_labels import OCCURRENCE, PLANNED_FOR, NodeLabels, VehicleLabels, vehicle_label
 from tourmarket.model.plan import Plan
 from tourmarket.model.route import Route, Step
-from tourmarket.model.vehicle import ALWAYS, Vehicle
+from tourmarket.model.vehicle import ALWAYS
+from tourmarket.outputs.handover import Handover, departure, parts_by_step
+from tourmarket.outputs.marks import Marks
+from tourmarket.outputs.names import break_name
+from tourmarket.outputs.units import Units, figure
+
+__all__ = ["Row", "StopList", "vehicle_label"]
 
 Row = dict[str, Any]
 
-
-class Clock(int):
-    """Seconds since midnight, shown as a time of day; hours go on past 24."""
-
-    def __str__(self) -> str:
-        minutes = (self + 30) // 60
-        return f"{minutes // 60:02}:{minutes % 60:02}"
+_FIRST = ("Vehicle", "Stop", "Type", "Id", "Name")
 
 
-def figure(value: float, decimals: int = 6) -> float:
-    rounded = value if value % 1 == 0 else round(value, decimals)
-    return int(rounded) if rounded % 1 == 0 else rounded
-
-
-def vehicle_label(vehicle: Vehicle, number: int) -> str:
-    if vehicle.count == 1:
-        return vehicle.name or f"Vehicle {number + 1 if vehicle.id is None else vehicle.id}"
-    return f"{vehicle.name or 'Vehicle'} {number + 1}"
+def _distinct(wanted: str, taken: set[str]) -> str:
+    """Also for a reader that goes by a heading's letters and digits alone."""
+    heading, count = wanted, 1
+    while (letters := "".join(filter(str.isalnum, heading.lower()))) in taken:
+        heading, count = f"{wanted} (order{f' {count}' if count > 1 else ''})", count + 1
+    taken.add(letters)
+    return heading
 
 
 class StopList:
     """Rows go by heading, and leave out the cells that are empty."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, distances: str = "km") -> None:
         self.plan, self.problem = plan, plan.problem
         problem = plan.problem
+        self.units = units = Units(problem, distances)
         self.geographic = problem.metric == "great-circle"
         self.axes = ("Longitude", "Latitude") if self.geographic else ("X", "Y")
-        minutes = " (min)" if problem.clock_times else ""
-        self._wait, self._service, self._late = (f"{name}{minutes}" for name in ("Wait", "Service", "Late"))
+        self._spans = [f"{name}{units.minutes}" for name in ("Wait", "Service", "Late")]
         self._duration = "Duration (h)" if problem.clock_times else "Duration"
-        self._distance = "Distance (km)" if self.geographic else "Distance"
-        width = problem.demands.shape[1]
-        self._loads = {
-            name: [name + (f" {dimension + 1}" if width > 1 else "") for dimension in range(width)]
-            for name in ("Deliver", "Collect", "Load")
-        }
-        self._delivered, self._collected = problem.demands.tolist(), problem.pickups.tolist()
-        self._kinds = {}
-        for pickup, delivery, amount in problem.shipments:
-            self._kinds.update({pickup: "pickup", delivery: "delivery"})
-            self._collected[pickup] = [a + b for a, b in zip(self._collected[pickup], amount, strict=True)]
-            self._delivered[delivery] = [
-                a + b for a, b in zip(self._delivered[delivery], amount, strict=True)
-            ]
+        self._distance = f"Distance ({units.length_name})" if units.metres else "Distance"
+        self._loads = {name: self._load_headings(name) for name in ("Deliver", "Collect", "Load")}
+        self._vehicles, self._nodes = VehicleLabels(problem), NodeLabels(problem)
+        self._handover = Handover(problem)
+        self._marks = Marks(plan, units, self._vehicles, self._handover)
+        self._has_overtime = any(route.overtime > 1e-6 for route in plan.routes)
+        self._figures = [
+            *("Window", "Arrival", *self._spans, "Departure"),
+            *(heading for headings in self._loads.values() for heading in headings),
+            *(self._distance, *self._marks.headings()),
+            *(self.axes[::-1] if self.geographic else self.axes),
+            *("Reason", OCCURRENCE, PLANNED_FOR),
+        ]
+        taken: set[str] = set()
+        for heading in (*_FIRST, *self._figures):
+            _distinct(heading, taken)
+        self._details = {_distinct(heading, taken): column for heading, column in problem.details.items()}
         self._window_cells: dict[bytes, Row] = {}
         self._points = None if problem.coordinates is None else problem.coordinates[:, :2].tolist()
 
@@ -65,78 +67,102 @@ class StopList:
 
     @cached_property
     def unassigned(self) -> list[Row]:
-        return [
-            {"Type": "unassigned", **self._node(left.stop), "Reason": left.message}
-            for left in self.plan.unassigned
-        ]
+        rows = []
+        for left in self.plan.unassigned:
+            rows.append({"Type": "unassigned", **self._node(left.stop), "Reason": left.message})
+            for mark in self._marks.of_node.get(left.stop, ()):
+                rows[-1].update(mark.cells)
+        return rows
 
     def summary(self, route: Route) -> Row:
-        return {
-            "Vehicle": vehicle_label(self.problem.vehicle(route.vehicle), route.vehicle),
+        units = self.units
+        row = {
+            "Vehicle": self._vehicles[route.vehicle],
             "Stops": sum(step.kind == "stop" for step in route.steps),
-            "Start": self._moment(route.steps[0].arrival),
-            "End": self._moment(route.steps[-1].arrival),
-            self._duration: figure(route.duration / (3600 if self.problem.clock_times else 1), 2),
-            self._distance: self._length(route.distance),
+            "Start": units.moment_cell(route.steps[0].arrival),
+            "End": units.moment_cell(route.steps[-1].arrival),
+            self._duration: figure(route.duration / (3600 if units.clock else 1), 2),
+            self._distance: units.length_cell(route.distance),
             "Cost": figure(route.cost, 2),
         }
+        if self._has_overtime:
+            row[f"Overtime{units.minutes}"] = units.span_cell(route.overtime)
+        if standing := self._marks.standing(route):
+            row["Workload"] = standing
+        return row
 
     def headings(self, rows: Sequence[Row]) -> list[str]:
         """Those that any of the rows fills."""
         filled = {"Vehicle", "Stop", "Type"}.union(*rows)
-        times = ("Window", "Arrival", self._wait, self._service, self._late, "Departure")
-        loads = (heading for headings in self._loads.values() for heading in headings)
-        axes = self.axes[::-1] if self.geographic else self.axes
-        order = ("Vehicle", "Stop", "Type", "Id", "Name", *times, *loads, self._distance, *axes, "Reason")
-        return [heading for heading in order if heading in filled]
+        return [heading for heading in (*_FIRST, *self._details, *self._figures) if heading in filled]
+
+    def _load_headings(self, word: str) -> list[str]:
+        names = self.units.load_names
+        if len(names) == 1 and not names[0]:
+            return [word]
+        return [
+            f"{word} ({name})" if name and names.count(name) == 1 else f"{word} {dimension}"
+            for dimension, name in enumerate(names, 1)
+        ]
 
     def _rows(self, route: Route) -> Iterator[Row]:
-        vehicle = self.problem.vehicle(route.vehicle)
-        label, served = vehicle_label(vehicle, route.vehicle), 0
-        for step in route.steps:
+        vehicle, label, served = self.problem.vehicle(route.vehicle), self._vehicles[route.vehicle], 0
+        parts, marks = parts_by_step(route), self._marks.of_route(route)
+        for index, step in enumerate(route.steps):
             row: Row = {"Vehicle": label, "Type": step.kind}
             if step.kind == "stop" and step.node is not None:
                 served += 1
-                row.update(Stop=served, Type=self._kinds.get(step.node, "stop"))
+                row.update(Stop=served, Type=self._nodes.kinds[step.node])
             if step.node is not None:
                 row.update(self._node(step.node))
-            elif step.break_index is not None:
-                rest = vehicle.breaks[step.break_index]
-                row.update(Name=rest.name, **self._window(rest.windows))
+            elif step.kind == "break":
+                row["Name"] = break_name(vehicle, step)
+                if step.break_index is not None:
+                    row.update(self._window(vehicle.breaks[step.break_index].windows))
+            if step.kind in ("stop", "reload"):
+                row[PLANNED_FOR] = label
+            else:
+                row.pop(OCCURRENCE, None)
+            if index in parts:
+                for name, amounts in zip(("Deliver", "Collect"), parts[index], strict=True):
+                    cells = zip(self._loads[name], amounts, strict=True)
+                    row.update({heading: figure(amount) for heading, amount in cells if heading in row})
             row.update(self._times(step))
             row.update(zip(self._loads["Load"], map(figure, step.load), strict=True))
-            row[self._distance] = self._length(step.distance)
+            row[self._distance] = self.units.length_cell(step.distance)
+            for mark in marks.get(index, ()):
+                row.update(mark.cells)
             yield row
 
     def _times(self, step: Step) -> Row:
         row: Row = {}
         if step.kind != "start":
-            row["Arrival"] = self._moment(step.arrival)
+            row["Arrival"] = self.units.moment_cell(step.arrival)
         if step.kind != "end":
-            row["Departure"] = self._moment(step.arrival + step.waiting + step.setup + step.service)
-        spans = (
-            (self._wait, step.waiting),
-            (self._service, step.setup + step.service),
-            (self._late, step.late),
-        )
-        for heading, span in spans:
-            if shown := span and (figure(span / 60, 1) if self.problem.clock_times else figure(span, 3)):
+            row["Departure"] = self.units.moment_cell(departure(step))
+        for heading, span in zip(
+            self._spans, (step.waiting, step.setup + step.service, step.late), strict=True
+        ):
+            if shown := span and self.units.span_cell(span):
                 row[heading] = shown
         return row
 
     def _node(self, node: int) -> Row:
-        ids, names = self.problem.ids, self.problem.names
+        nodes, handover = self._nodes, self._handover
         windows = self.problem.windows[node]
         if (key := windows.tobytes()) not in self._window_cells:
             self._window_cells[key] = self._window(windows.tolist())
         row = self._window_cells[key].copy()
-        if names and names[node]:
-            row["Name"] = names[node]
-        if ids is None and not names:
-            row["Id"] = node
-        elif ids and ids[node] is not None:
-            row["Id"] = ids[node]
-        for name, amounts in (("Deliver", self._delivered[node]), ("Collect", self._collected[node])):
+        if nodes.names[node]:
+            row["Name"] = nodes.names[node]
+        if nodes.ids[node] is not None:
+            row["Id"] = nodes.ids[node]
+        if node in nodes.occurrences:
+            row[OCCURRENCE] = nodes.occurrences[node]
+        for heading, column in self._details.items():
+            if column[node]:
+                row[heading] = column[node]
+        for name, amounts in (("Deliver", handover.delivered[node]), ("Collect", handover.collected[node])):
             if any(amounts):
                 row.update(zip(self._loads[name], map(figure, amounts), strict=True))
         if self._points and not math.isnan(self._points[node][0]):
@@ -144,18 +170,10 @@ class StopList:
         return row
 
     def _window(self, windows: Sequence[Sequence[float]]) -> Row:
+        moment = self.units.moment_cell
         shown = [
-            f"from {self._moment(opens)}"
-            if closes == math.inf
-            else f"{self._moment(opens)} to {self._moment(closes)}"
+            f"from {moment(opens)}" if closes == math.inf else f"{moment(opens)} to {moment(closes)}"
             for opens, closes in dict.fromkeys(map(tuple, windows))
             if (opens, closes) != ALWAYS
         ]
         return {"Window": "; ".join(shown)} if shown else {}
-
-    def _moment(self, time: float) -> float:
-        # Beyond a year, times are timestamps of an unknown zone, and stay numbers.
-        return Clock(round(time)) if self.problem.clock_times and 0 <= time < 366 * 86400 else figure(time, 3)
-
-    def _length(self, distance: float) -> float:
-        return figure(distance / 1000, 2) if self.geographic else figure(distance, 3)

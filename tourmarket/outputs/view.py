@@ -1,26 +1,51 @@
 """A plan as the plain data that the pages draw."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tourmarket.formats.plan_labels import VehicleLabels
 from tourmarket.model.arrays import Floats
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.model.route import Route, Step
+from tourmarket.model.travel import EARTH_RADIUS
 from tourmarket.model.vehicle import ALWAYS, Vehicle
+from tourmarket.outputs.cards import details_of, phone_number
+from tourmarket.outputs.extras import Extras, Shapes
+from tourmarket.outputs.findings import findings
+from tourmarket.outputs.handover import Handover, parts_by_step
 from tourmarket.outputs.layout import Layout, lay_out, path_of
-from tourmarket.outputs.stoplist import vehicle_label
-from tourmarket.outputs.writing import Shapes
+from tourmarket.outputs.marks import Marks
+from tourmarket.outputs.names import break_name
+from tourmarket.outputs.scenery_view import scenery_view
+from tourmarket.outputs.units import Units
+from tourmarket.roads.source import CREDIT
+
+if TYPE_CHECKING:
+    from tourmarket.roads.maps.scenery import Scenery
 
 POSITION_DIGITS = 6  # within the extent of the map
 
 
-def plan_view(plan: Plan, shapes: Shapes | None = None) -> dict[str, Any]:
+def plan_view(
+    plan: Plan,
+    shapes: Shapes | None = None,
+    scenery: "Scenery | None" = None,
+    *,
+    tiles: str | None = None,
+    units: str = "km",
+    credit: str = "",
+) -> dict[str, Any]:
     """Strict JSON: None stands for infinity."""
     problem, layout = plan.problem, lay_out(plan.problem)
+    words, vehicles, handover = Units(problem, units), VehicleLabels(problem), Handover(problem)
+    marks, details = Marks(plan, words, vehicles, handover), details_of(problem)
+    tiles = None if layout.centre is None else tiles
     decimals = POSITION_DIGITS - math.ceil(math.log10(np.ptp(layout.points, axis=0).max() or 1))
+    if layout.centre is not None:  # metres, from which the page works out where to navigate to
+        decimals = max(decimals, 1)
     return {
         "name": problem.name,
         "objective": plan.objective,
@@ -29,13 +54,32 @@ def plan_view(plan: Plan, shapes: Shapes | None = None) -> dict[str, Any]:
         "duration": _figure(plan.duration),
         "clock": problem.clock_times,
         "geographic": layout.centre is not None,
-        "metres": layout.centre is not None and _has_distances(problem),
+        "metres": layout.centre is not None and words.metres,
+        "miles": units == "miles",
+        "centre": None if layout.centre is None else [*layout.centre.tolist(), EARTH_RADIUS],
+        "scenery": scenery_view(scenery, layout),
+        "tiles": tiles,
+        "credit": Extras(shapes or {}, scenery, source_credit=credit).credit or (CREDIT if tiles else ""),
         "estimated": layout.estimated,
         "points": _flat(layout.points, decimals),
         "depots": list(problem.depots),
         "labels": _labels(problem),
         "windows": _windows(problem),
-        "routes": [_route(problem, route, layout, shapes or {}, decimals) for route in plan.routes],
+        "details": [[heading, column, _phones(heading, column)] for heading, column in details.items()],
+        "loadNames": words.load_names,
+        "delivered": _amounts(handover.delivered),
+        "collected": _amounts(handover.collected),
+        "routes": [
+            {
+                "label": vehicles[route.vehicle],
+                "marks": {at: [mark.text for mark in own] for at, own in marks.of_route(route).items()},
+                **_route(problem, route, layout, shapes or {}, decimals),
+            }
+            for route in plan.routes
+        ],
+        "findings": list(map(list, findings(plan, words))),
+        "notes": list(problem.notes),
+        "warnings": list(problem.warnings),
         "unassigned": [list(left) for left in plan.unassigned],
         "violations": [violation.message for violation in plan.violations],
         "seconds": plan.statistics.get("seconds", 0),
@@ -53,8 +97,13 @@ def _flat(points: Floats, decimals: int) -> list[float]:
     return list(points.round(decimals).ravel().tolist())
 
 
-def _has_distances(problem: Problem) -> bool:
-    return all(profile.distances is not None for profile in problem.profiles.values())
+def _amounts(by_node: list[list[float]]) -> list[float | None]:
+    """Flat, and empty if all are 0."""
+    return [_figure(amount) for amounts in by_node for amount in amounts] if any(map(any, by_node)) else []
+
+
+def _phones(heading: str, column: tuple[str, ...]) -> dict[int, str]:
+    return {node: phone for node, text in enumerate(column) if (phone := phone_number(heading, text))}
 
 
 def _labels(problem: Problem) -> list[str]:
@@ -75,7 +124,11 @@ def _route(problem: Problem, route: Route, layout: Layout, shapes: Shapes, decim
     vehicle = problem.vehicle(route.vehicle)
     shape = layout.shape(shapes.get(route.vehicle))
     return {
-        "label": vehicle_label(vehicle, route.vehicle),
+        "vehicle": route.vehicle,
+        "parts": {
+            at: [list(map(_figure, side)) for side in part] for at, part in parts_by_step(route).items()
+        },
+        "broken": [violation.message for violation in route.violations],
         "path": path_of(problem, route),
         "shape": None if shape is None else _flat(shape, decimals),
         "cost": _figure(route.cost),
@@ -91,7 +144,7 @@ def _step(vehicle: Vehicle, step: Step) -> list[Any]:
     """A row, which takes a third of an object's room; `readStep` in plan.js names the columns."""
     times = step.arrival, step.waiting, step.setup + step.service, step.late
     row: list[Any] = [step.kind, step.node, *map(_figure, times), list(map(_figure, step.load))]
-    if step.break_index is not None:
-        rest = vehicle.breaks[step.break_index]
-        row += [rest.name, [list(map(_figure, window)) for window in rest.windows if window != ALWAYS]]
+    if step.kind == "break":
+        windows = () if step.break_index is None else vehicle.breaks[step.break_index].windows
+        row += [break_name(vehicle, step), [list(map(_figure, one)) for one in windows if one != ALWAYS]]
     return row

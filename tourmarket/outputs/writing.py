@@ -2,17 +2,22 @@
 
 import json
 import os
-from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from tourmarket.files import FilePath, save
 from tourmarket.model.errors import InputError
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.outputs import sol
+from tourmarket.outputs.extras import Extras, Shapes
 
-SUFFIXES = (".sol", ".json", ".csv", ".xlsx", ".geojson", ".html")
-Shapes = Mapping[int, Sequence[tuple[float, float]]]
+if TYPE_CHECKING:
+    from tourmarket.roads.maps.scenery import Scenery
+
+__all__ = ["SUFFIXES", "Shapes", "check_suffix", "render", "write"]
+
+SUFFIXES = (".sol", ".json", ".csv", ".xlsx", ".geojson", ".html", ".gpx", ".zip")
 
 
 def check_suffix(path: FilePath, problem: Problem | None = None) -> str:
@@ -35,15 +40,27 @@ def check_suffix(path: FilePath, problem: Problem | None = None) -> str:
 def _check_content(problem: Problem, suffix: str) -> None:
     if suffix == ".geojson" and problem.coordinates is None:
         raise InputError("GeoJSON needs coordinates, and this problem has only a matrix")
+    if suffix == ".gpx" and (problem.coordinates is None or problem.metric != "great-circle"):
+        raise InputError("GPX needs latitudes and longitudes, and this problem has none")
 
 
-def write(plan: Plan, path: FilePath, shapes: Shapes | None = None) -> None:
-    """`shapes` gives a vehicle's way along the roads, as longitudes and latitudes."""
-    save(path, render(plan, check_suffix(path), shapes))
+def write(plan: Plan, path: FilePath, shapes: Shapes | None = None, **extras: Any) -> None:
+    """`extras` are the keywords of `render`."""
+    save(path, render(plan, check_suffix(path), shapes, **extras))
 
 
-def render(plan: Plan, suffix: str, shapes: Shapes | None = None) -> str | bytes:
-    """The content of an output file."""
+def render(
+    plan: Plan,
+    suffix: str,
+    shapes: Shapes | None = None,
+    *,
+    scenery: "Scenery | None" = None,
+    tiles: str | None = None,
+    units: str = "km",
+    credit: str = "",
+) -> str | bytes:
+    """The content of an output file. `shapes` has each vehicle's way, as longitudes and latitudes."""
+    extras = Extras(shapes or {}, scenery, tiles, units, credit)
     _check_content(plan.problem, suffix)
     if suffix == ".sol":
         return sol.render(plan)
@@ -54,15 +71,23 @@ def render(plan: Plan, suffix: str, shapes: Shapes | None = None) -> str | bytes
     if suffix == ".csv":
         from tourmarket.outputs import csvplan
 
-        return csvplan.render(plan)
+        return csvplan.render(plan, units)
     if suffix == ".xlsx":
         from tourmarket.outputs import workbook
 
-        return workbook.render(plan)
+        return workbook.render(plan, extras)
     if suffix == ".geojson":
         from tourmarket.outputs import geojson
 
-        return geojson.render(plan, shapes or {})
+        return geojson.render(plan, extras)
+    if suffix == ".gpx":
+        from tourmarket.outputs import gpx
+
+        return gpx.render(plan, extras)
+    if suffix == ".zip":
+        from tourmarket.outputs import drivers
+
+        return drivers.render(plan, extras)
     from tourmarket.outputs import report
 
-    return report.render(plan, shapes=shapes)
+    return report.render(plan, extras)

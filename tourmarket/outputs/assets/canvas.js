@@ -1,6 +1,9 @@
 // A canvas that follows its element's size, the screen's density and the colour scheme.
 
-const THEME = ["card", "land", "ink", "muted", "rule", "accent", "chosen", "bad", "waiting", "rest", "window"];
+const THEME = [
+  "card", "land", "ink", "muted", "rule", "accent", "chosen", "bad", "waiting", "rest", "window",
+  "ground", "water", "kerb", "path", "street", "main", "highway",
+];
 
 class Drawing {
   constructor(canvas) {

@@ -1,6 +1,6 @@
 // The route map, with zoom, pan and hover.
 
-const MAP_MARGIN = 34;
+const MAP_MARGIN = 44;
 const PICK_RADIUS = 10;
 const TRADE_GLOW_MS = 900;
 const MOST_GLOWS = 400;
@@ -25,6 +25,8 @@ class RouteMap extends Drawing {
   }
 
   show(plan) {
+    if (plan.scenery !== this.plan?.scenery) this.streets = plan.scenery && new Streets(plan.scenery);
+    if (plan.tiles !== this.plan?.tiles) this.tiles = plan.tiles && new Tiles(plan.tiles, () => this.redraw());
     this.plan = plan;
     this.bounds = [0, 1].map((axis) => extent(plan.points.filter((_, index) => index % 2 === axis)));
     this.shownAt = performance.now();
@@ -133,7 +135,9 @@ class RouteMap extends Drawing {
     const pixels = Array.from({ length: plan.size }, (_, node) => at(node));
     const visible = pixels.filter((pixel) => this.inView(pixel)).length;
     this.radius = Math.min(4, Math.max(0.7, 0.09 * Math.sqrt((this.width * this.height) / (visible + 1))));
-    this.drawGrid();
+    if (this.streets) this.streets.draw(this);
+    else if (!this.tiles) this.drawGrid();
+    this.tiles?.draw(this);
     for (const route of plan.routes) {
       if (route !== this.chosen) this.drawRoute(route, pixels, this.chosen ? 0.18 : 1);
     }
@@ -166,8 +170,11 @@ class RouteMap extends Drawing {
   }
 
   drawScale() {
-    this.box(this.theme.muted, 14, this.height - 14, this.gridStep * this.view.scale, 2);
-    this.write(metric(this.gridStep), 14, this.height - 24, this.theme.muted);
+    const { scale } = this.view;
+    const inMiles = this.plan.miles && scale < 3;
+    const metres = inMiles ? MILE * roundStep(60 / scale / MILE) : this.gridStep;
+    this.box(this.theme.muted, 14, this.height - 14, metres * scale, 2);
+    this.write((inMiles ? imperial : metric)(metres), 14, this.height - 24, this.theme.muted);
   }
 
   drawRoute(route, pixels, opacity) {
@@ -183,6 +190,7 @@ class RouteMap extends Drawing {
     const path = route.path.map((node) => pixels[node]);
     if (route.shape) {
       const at = this.projector(route.shape);
+      if (this.radius >= 2) pen.lineWidth = (route === this.chosen ? 0.9 : 0.65) * this.radius;
       line(Array.from({ length: route.shape.length / 2 }, (_, index) => at(index)), 0.9);
     } else {
       // Legs from and to the depot are faint, or they would hide everything near it.

@@ -5,8 +5,10 @@ const PALETTE = [
   "#8aa625", "#d6405c", "#a06a3c", "#4c5f9e", "#c99a12", "#2d7d7a",
 ];
 const GOLDEN_ANGLE = 137.508;
+const RADIANS = Math.PI / 180;
 
 const colourOf = (slot) => PALETTE[slot] ?? `hsl(${(slot * GOLDEN_ANGLE) % 360} 62% ${40 + (slot % 3) * 7}%)`;
+const detailLine = ({ heading, text }) => `${heading}: ${text}`;
 
 function readStep([kind, node, arrival, waiting, work, late, load, name, windows]) {
   const begin = arrival + waiting;
@@ -86,6 +88,39 @@ class Plan {
     return step.kind === "reload" ? `Reload at ${this.label(step.node)}` : this.label(step.node);
   }
 
+  get metresPerDegree() {
+    const [, latitude, radius] = this.centre;
+    return [radius * RADIANS * Math.cos(latitude * RADIANS), radius * RADIANS];
+  }
+
+  /** Latitude and longitude, as texts, of a point in a flat list of x and y. */
+  degrees(points, index) {
+    const [longitude, latitude] = this.metresPerDegree.map((metres, axis) => this.centre[axis] + points[2 * index + axis] / metres);
+    return [latitude.toFixed(6), (((longitude + 540) % 360) - 180).toFixed(6)];
+  }
+
+  detailsOf(node) {
+    return this.details.flatMap(([heading, texts, phones]) => (
+      texts[node] ? [{ heading, text: texts[node], phone: phones[node] }] : []
+    ));
+  }
+
+  /** What is delivered and what is collected at a step; an empty list for nothing. */
+  handover(route, index) {
+    const { kind, node } = route.steps[index];
+    const width = kind === "stop" ? this.loadNames.length : 0;
+    const whole = [this.delivered, this.collected].map((all) => all.slice(node * width, (node + 1) * width));
+    return (route.parts[index] ?? whole).map((amounts) => (amounts.some(Boolean) ? amounts : []));
+  }
+
+  describeAmounts(route, index) {
+    const { kind, load } = route.steps[index];
+    const [delivered, collected] = this.handover(route, index);
+    const loaded = kind === "start" || kind === "reload" ? load : [];
+    return [["Leave with", loaded], ["Deliver", delivered], ["Collect", collected]]
+      .flatMap(([word, amounts]) => (amounts.some(Boolean) ? `${word} ${this.units.amounts(amounts)}` : []));
+  }
+
   windowsOf(step) {
     return step.windows ?? this.windows[step.node] ?? [];
   }
@@ -102,15 +137,16 @@ class Plan {
   }
 
   describeRoute(route) {
-    const { distance, span, load } = this.units;
-    const loaded = route.capacity.length ? [`load ${load(route.peak)} of ${load(route.capacity)}`] : [];
+    const { distance, span, load, loadUnit } = this.units;
+    const loaded = route.capacity.length ? [`load ${load(route.peak)} of ${load(route.capacity)} ${loadUnit}`.trim()] : [];
     const length = `${this.metres ? "" : "distance "}${distance(route.distance)}`;
     const time = `${this.clock ? "" : "time "}${span(route.duration)}`;
     return [counted(route.stops.length, "stop"), length, time, ...loaded].join(" · ");
   }
 
   describeStep(route, step) {
-    const { time, span, windows, load } = this.units;
+    const { time, span, windows, amounts } = this.units;
+    const index = route.steps.indexOf(step);
     const open = this.windowsOf(step);
     const place = route.stops.indexOf(step.node) + 1;
     return [
@@ -118,14 +154,18 @@ class Plan {
       route.label + (place ? `, stop ${place} of ${route.stops.length}` : ""),
       `Arrives ${time(step.arrival)}${step.waiting ? `, waits ${span(step.waiting)}` : ""}, leaves ${time(step.end)}`,
       open.length && `Window ${windows(open)}${step.late ? `, late by ${span(step.late)}` : ""}`,
-      step.load.length && `Load on leaving ${load(step.load)}`,
+      ...(step.kind === "stop" ? this.describeAmounts(route, index) : []),
+      step.load.length && `Load on leaving ${amounts(step.load)}`,
+      ...this.detailsOf(step.node).map(detailLine),
+      ...(route.marks[index] ?? []),
     ];
   }
 
   describeNode(node) {
     const route = this.routeOf[node];
     if (route) return this.describeStep(route, route.steps.find((step) => step.node === node));
-    if (this.reasons.has(node)) return [this.label(node), `Unassigned: ${this.reasons.get(node)}`];
-    return [this.label(node), this.isDepot.has(node) ? "Depot" : "Another stop of its group is served"];
+    const details = this.detailsOf(node).map(detailLine);
+    if (this.reasons.has(node)) return [this.label(node), `Unassigned: ${this.reasons.get(node)}`, ...details];
+    return [this.label(node), this.isDepot.has(node) ? "Depot" : "Another stop of its group is served", ...details];
   }
 }

@@ -24,7 +24,7 @@ const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "
 const twoDigits = (value) => String(value).padStart(2, "0");
 
 function timeOfDay(seconds) {
-  const minutes = Math.floor(Math.round(seconds) / 60);
+  const minutes = Math.round(Math.round(seconds) / 60);
   const days = Math.floor(minutes / 1440);
   const time = `${Math.floor(minutes / 60) - 24 * days}:${twoDigits(minutes - 60 * Math.floor(minutes / 60))}`;
   if (seconds > FIRST_TIMESTAMP && seconds < 1e12) {
@@ -40,18 +40,27 @@ function hoursAndMinutes(seconds) {
 }
 
 const metric = (metres) => (metres < 1000 ? `${number(metres)} m` : `${DECIMALS[1].format(metres / 1000)} km`);
+const MILE = 1609.344;
+const imperial = (metres) => `${DECIMALS[metres < MILE ? 2 : 1].format(metres / MILE)} mi`;
+const AMOUNTS = new Intl.NumberFormat("en", { maximumFractionDigits: 3 });
 
 /** How one plan's times and distances are written. Null is infinity. */
 function unitsOf(view) {
   const when = (applies, write) => (value) => (applies && value !== null ? write(value) : number(value));
   const time = when(view.clock, timeOfDay);
   const window = ([opens, closes]) => (closes === null ? `from ${time(opens)}` : `${time(opens)}–${time(closes)}`);
+  const amount = (value) => (value === null ? "∞" : AMOUNTS.format(value));
+  const named = (amounts) => amounts.flatMap((value, at) => (value === 0 ? [] : `${amount(value)} ${view.loadNames[at]}`));
+  const bare = (amounts) => amounts.map(amount).join(" / ");
+  const hasNames = view.loadNames.every(Boolean);
   return {
     time,
     span: when(view.clock, hoursAndMinutes),
-    distance: when(view.metres, metric),
+    distance: when(view.metres, view.miles ? imperial : metric),
     windows: (windows) => windows.map(window).join(", "),
-    load: (amounts) => amounts.map(number).join(" / "),
+    load: bare,
+    loadUnit: hasNames ? view.loadNames.join(" / ") : "",
+    amounts: hasNames ? (amounts) => named(amounts).join(", ") || "0" : bare,
   };
 }
 

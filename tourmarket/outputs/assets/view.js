@@ -6,6 +6,7 @@ const OBJECTIVES = {
   duration: "shortest working time",
   "fleet-duration": "fewest vehicles, then shortest working time",
   completion: "earliest completion",
+  longest: "earliest finish of the longest route",
 };
 
 class PlanView {
@@ -40,18 +41,32 @@ class PlanView {
     byId("unassigned-card").hidden = !plan.unassigned.length;
     byId("unassigned-summary").textContent = counted(plan.unassigned.length, "stop");
     byId("unassigned").replaceChildren(unassignedTable(plan, { pick: ([node]) => this.choose(undefined, node) }));
-    byId("violations").hidden = !plan.violations.length;
-    byId("violations").replaceChildren(
-      element("h2", "", `This plan breaks ${counted(plan.violations.length, "rule")}`),
-      element("div", "rows", table([["", "prose", (message) => message]], plan.violations)),
-    );
+    this.showRemarks();
     this.highlight(improved ? plan.routes.find((route) => route.slot === this.map.chosen?.slot) : undefined);
     if (!improved) this.map.mark(undefined);
   }
 
+  showRemarks() {
+    const { plan } = this;
+    const alert = (id, title, messages) => {
+      byId(id).hidden = !messages.length;
+      byId(id).replaceChildren(
+        element("h2", "", title),
+        element("div", "rows", table([["", "prose", (message) => message]], messages)),
+      );
+    };
+    alert("violations", `This plan breaks ${counted(plan.violations.length, "rule")}`, plan.violations);
+    alert("warnings", `${counted(plan.warnings.length, "warning")} about the input`, plan.warnings);
+    const notes = [...plan.findings, ...plan.notes.map((text) => ["Assumed", text])];
+    byId("notes-card").hidden = !notes.length;
+    byId("notes-summary").textContent = counted(notes.length, "line");
+    byId("notes").replaceChildren(table([["", "muted", ([topic]) => topic], ["", "prose", ([, text]) => text]], notes));
+    Object.assign(byId("credit"), { hidden: !plan.credit, textContent: plan.credit });
+  }
+
   showHeader() {
     const { plan } = this;
-    const served = plan.routes.reduce((sum, route) => sum + route.stops.length, 0);
+    const served = plan.routeOf.filter(Boolean).length;
     const wanted = served + plan.unassigned.length;
     const figures = [
       ["Cost", number(plan.cost)],
@@ -60,6 +75,9 @@ class PlanView {
       ["Distance", plan.units.distance(plan.distance)],
       ["Working time", plan.units.span(plan.duration)],
     ];
+    if (plan.objective === "longest" && plan.routes.length) {
+      figures.push(["Longest route", plan.units.span(extent(plan.routes.map((route) => route.duration))[1])]);
+    }
     byId("name").textContent = plan.name || "Plan";
     byId("subtitle").textContent = `Planned by tourmarket for the ${OBJECTIVES[plan.objective]}`;
     byId("figures").replaceChildren(
@@ -90,7 +108,9 @@ class PlanView {
   find(text) {
     const { plan } = this;
     const labels = text ? plan.labels.map((_, node) => plan.label(node).toLowerCase()) : [];
-    const node = [labels.indexOf(text), labels.findIndex((label) => label.includes(text))].find((at) => at >= 0);
+    const inDetails = (_, node) => plan.details.some(([, texts]) => texts[node].toLowerCase().includes(text));
+    const places = [labels.indexOf(text), labels.findIndex((label) => label.includes(text)), labels.findIndex(inDetails)];
+    const node = places.find((at) => at >= 0);
     byId("find").classList.toggle("bad", Boolean(text) && node === undefined);
     this.choose(plan.routeOf[node], node);
   }
