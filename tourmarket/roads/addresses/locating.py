@@ -25,16 +25,18 @@ def locate(
     if not (map or geocoder or (saved and saved.has_rows)):
         raise InputError("addresses need --map with an OpenStreetMap file, or --geocoder with a server")
     wanted = [saved.corrected(query) if saved else query for query in queries]
-    open_queries = list(dict.fromkeys(replace(one, row=0) for one in wanted if isinstance(one, Query)))
     if saved and not (map or geocoder):
-        found = [
-            saved.recall(query) if isinstance(one, Query) else one
-            for query, one in zip(queries, wanted, strict=True)
-        ]
-    else:
-        answers = dict(zip(open_queries, _look_up(open_queries, map, geocoder), strict=True))
-        found = [answers[replace(one, row=0)] if isinstance(one, Query) else one for one in wanted]
-    if saved and (map or geocoder):
+        pairs = zip(queries, wanted, strict=True)
+        return [saved.recall(query) if isinstance(one, Query) else one for query, one in pairs]
+    distinct = list(dict.fromkeys(replace(one, row=0) for one in wanted if isinstance(one, Query)))
+    answers = dict(zip(distinct, _look_up(distinct, map, geocoder), strict=True))
+    found = []
+    for query, one in zip(queries, wanted, strict=True):
+        match = answers[replace(one, row=0)] if isinstance(one, Query) else one
+        if isinstance(one, Query) and one != query and match.doubt:
+            match = replace(match, doubt=f"corrected to {one.line!r}, but {match.doubt}")
+        found.append(match)
+    if saved:
         saved.update(queries, found)
     return found
 

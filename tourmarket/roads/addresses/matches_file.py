@@ -2,7 +2,6 @@
 
 import codecs
 import csv
-import hashlib
 import io
 import os
 import re
@@ -11,18 +10,22 @@ from pathlib import Path
 
 from tourmarket.files import FilePath, load, save
 from tourmarket.model.errors import InputError, notice
-from tourmarket.roads.addresses.query import Match, Point, Query
-from tourmarket.roads.addresses.words import joined, words
+from tourmarket.roads.addresses.match_rows import (
+    ACCEPTING,
+    COLUMNS,
+    KEY,
+    Row,
+    fill,
+    has_words,
+    identity,
+    is_pinned,
+    mark,
+    point_in,
+    take_edits,
+)
+from tourmarket.roads.addresses.query import Match, Query
 
-COLUMNS = ("row", "address", "correction", "status", "match", "position", "doubt", "key")
-_ACCEPTING = ("ok", "okay", "yes", "x")
 _CODE_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850", "cp1251", "cp1253", "cp1254", "cp1257", "latin-1")
-_DEGREES = r"([-+]?\d{1,3}[.,]\d+)°?"
-_POSITION = re.compile(rf"\(?{_DEGREES}[\s,;/]+{_DEGREES}\)?")
-# Digests of the address, match and position as they were written: they show which cells were edited.
-_KEY = re.compile(r"k([0-9a-f]{12})-([0-9a-f]{6})-([0-9a-f]{6})")
-
-Row = dict[str, str]
 
 
 class MatchesFile:
@@ -40,45 +43,46 @@ class MatchesFile:
 
     def corrected(self, query: Query) -> Query | Match:
         """What to look up for a query, or its match where the user has settled that."""
-        row = self._by_address.get(_digest(query.line), {})
+        row = self._by_address.get(identity(query.line), {})
         correction = row.get("correction", "")
         if not correction:
-            return query
-        if correction.casefold() in _ACCEPTING:
-            if point := _point_in(row["position"]):
+            return self.recall(query) if row and is_pinned(row) else query
+        if correction.casefold() in ACCEPTING:
+            if point := point_in(row["position"]):
                 return Match(point, "", row["match"])
             return Match(
                 None, f"{correction!r} in {self._name} accepts nothing: give an address or a position"
             )
-        if point := _point_in(correction):
+        if point := point_in(correction):
             return Match(point, "", query.line)
-        if not re.search(r"[^\W\d_]{2}", correction):
+        if not has_words(correction):
             return Match(None, f"{correction!r} in {self._name} is no position such as 47.1410, 9.5215")
         return Query(query.row, correction)
 
     def recall(self, query: Query) -> Match:
-        row = self._by_address.get(_digest(query.line))
-        if not row or (row["correction"] and row["status"] != "corrected") or not _point_in(row["position"]):
+        row = self._by_address.get(identity(query.line))
+        is_new = row and row["correction"] and not row["key"].endswith(mark(row["correction"]))
+        if not row or is_new or not point_in(row["position"]):
             return Match(None, f"{self._name} has no position for it; give --map or --geocoder")
-        return Match(_point_in(row["position"]), row["doubt"], row["match"])
+        return Match(point_in(row["position"]), row["doubt"], row["match"])
 
     def update(self, queries: list[Query], matches: list[Match]) -> None:
         used = {address: row["correction"] for address, row in self._by_address.items()}
         self._read()  # the user may have saved it again while a server was being asked
         numbers = defaultdict(list)
         for query in queries:
-            numbers[_digest(query.line)].append(str(query.row))
+            numbers[identity(query.line)].append(str(query.row))
         for row in self._rows:
             row["row"] = ""
         for query, match in zip(queries, matches, strict=True):
-            address = _digest(query.line)
+            address = identity(query.line)
             if address not in self._by_address:
                 self._by_address[address] = dict.fromkeys(self._columns, "")
                 self._rows.append(self._by_address[address])
             row = self._by_address[address]
             row["row"] = " & ".join(numbers[address])
-            if row["correction"] == used.get(address, ""):
-                _fill(row, query, match)
+            if row["correction"] == used.get(address, "") and not is_pinned(row):
+                fill(row, query, match)
         self._rows.sort(key=lambda row: (not row["row"], row["status"] not in ("missing", "doubtful")))
         self._write()
 
@@ -88,48 +92,56 @@ class MatchesFile:
         self._above: list[list[str]] = []
         self._rows: list[Row] = []
         self._by_address: dict[str, Row] = {}
-        if text := _decode(self._data).rstrip("\x00\x1a").strip("\r\n "):
-            self._parse(text)
-        for row in self._rows:
-            address = _take_edits(row)
-            first = self._by_address.setdefault(address, row)
-            if row["correction"] and first["correction"] not in ("", row["correction"]):
-                raise InputError(f"{self._name}: {row['address']!r} has two corrections; delete one")
-            if row["correction"]:
-                self._by_address[address] = row
+        try:
+            if text := _decode(self._data).rstrip("\x00\x1a").strip("\r\n "):
+                self._parse(text)
+            for row in self._rows:
+                self._enter(take_edits(row), row)
+        except InputError as error:
+            raise InputError(f"{self._name}: {error}") from None
+
+    def _enter(self, address: str, row: Row) -> None:
+        first = self._by_address.setdefault(address, row)
+        if row["correction"] and first["correction"] not in ("", row["correction"]):
+            raise InputError(f"{row['address']!r} has two corrections; delete one")
+        if row["correction"]:
+            self._by_address[address] = row
 
     def _parse(self, text: str) -> None:
-        for delimiter in ",;\t|":
-            reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-            try:
-                lines = list(reader)
-            except csv.Error:
-                continue
-            for at, line in enumerate(lines):
-                headings = [cell.strip().casefold() for cell in line]
-                if {"address", "correction"} <= set(headings):
+        lines = list(io.StringIO(text, newline=""))
+        for at, line in enumerate(lines):
+            for delimiter in ",;\t|":
+                if {"address", "correction"} <= {
+                    cell.strip('" \r\n').lower() for cell in line.split(delimiter)
+                }:
                     self._delimiter = delimiter
-                    self._above = [line for line in lines[:at] if line and not line[0].startswith("sep=")]
-                    return self._take_rows(line, lines[at + 1 :])
+                    self._above = self._cells([line for line in lines[:at] if not line.startswith("sep=")])
+                    return self._take_rows(*self._cells(lines[at:]))
         raise InputError(
-            f"{self._name}: is not a file of matches, which has the columns 'address' and 'correction'; "
+            "is not a file of matches, which has the columns 'address' and 'correction'; "
             "give --matches a new name"
         )
 
-    def _take_rows(self, headings: list[str], lines: list[list[str]]) -> None:
+    def _cells(self, lines: list[str]) -> list[list[str]]:
+        try:
+            return list(csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=True))
+        except csv.Error as error:
+            raise InputError(f"a double quote is not closed where its cell ends ({error})") from None
+
+    def _take_rows(self, headings: list[str], *lines: list[str]) -> None:
         self._columns = []
-        for at in range(max(map(len, [headings, *lines]))):
-            heading = headings[at].strip() if at < len(headings) else ""
+        for at, heading in enumerate(map(str.strip, headings)):
             heading = heading.casefold() if heading.casefold() in COLUMNS else heading
             if heading in self._columns and heading in COLUMNS:
-                raise InputError(f"{self._name}: has two columns called {heading!r}")
+                raise InputError(f"has two columns called {heading!r}")
             self._columns.append(heading if heading and heading not in self._columns else f"column {at + 1}")
         self._columns += [column for column in COLUMNS if column not in self._columns]
         for line in lines:
             row = dict.fromkeys(self._columns, "") | dict(zip(self._columns, map(_text, line), strict=False))
-            if any(column != "key" and _KEY.search(cell) for column, cell in row.items()):
+            is_key_astray = any(column != "key" and KEY.search(cell) for column, cell in row.items())
+            if is_key_astray or "".join(line[len(headings) :]).strip():
                 raise InputError(
-                    f"{self._name}: the cells of {row['address'][:60]!r} have shifted; "
+                    f"the cells of {row['address'][:60]!r} have shifted; "
                     f"put text that has a {self._delimiter!r} between double quotes"
                 )
             if any(row.values()):
@@ -147,54 +159,6 @@ class MatchesFile:
             notice(f"the matches are not saved: {error}")
 
 
-def _fill(row: Row, query: Query, match: Match) -> None:
-    position = f"{match.point[1]:.6f}, {match.point[0]:.6f}" if match.point else ""
-    sure = "corrected" if row["correction"] else "sure"
-    status = "missing" if not match.point else "doubtful" if match.doubt else sure
-    row.update(address=query.line, status=status, match=match.label, position=position, doubt=match.doubt)
-    row["key"] = f"k{_digest(query.line)}-{_digest(match.label)[:6]}-{_position_digest(position)}"
-
-
-def _take_edits(row: Row) -> str:
-    """Makes a correction of a cell that was typed over. Gives the digest of the row's address."""
-    key = _KEY.fullmatch(row["key"].lower())
-    if not key:
-        # Nothing shows whether the position is the user's, so it stays, unless it was doubted.
-        if not (row["correction"] or row["doubt"]):
-            row["correction"] = row["position"]
-        return _digest(row["address"])
-    if row["position"] and _position_digest(row["position"]) != key[3]:
-        edit = row["position"]
-    else:
-        # A question mark is a letter that the spreadsheet's code page lacked.
-        cells = ((row["match"], key[2]), (row["address"], key[1]))
-        edits = (cell for cell, was in cells if "?" not in cell and not _digest(cell).startswith(was))
-        edit = next((cell for cell in edits if re.search(r"[^\W\d_]{2}", cell)), "")
-    if edit and (row["status"] == "corrected" or row["correction"].casefold() in ("", *_ACCEPTING)):
-        row["correction"] = edit
-    return key[1]
-
-
-def _digest(text: str) -> str:
-    """Blind to case, accents and punctuation, but not to where a number ends."""
-    return hashlib.sha256(" ".join(joined((word,)) for word in words(text)).encode()).hexdigest()[:12]
-
-
-def _position_digest(text: str) -> str:
-    return (
-        hashlib.sha256(repr(_point_in(text)).encode()).hexdigest()[:6] if _point_in(text) or not text else ""
-    )
-
-
-def _point_in(text: str) -> Point | None:
-    """Latitude first, as map sites copy it. Both in one cell, which no spreadsheet takes for a number."""
-    if found := _POSITION.fullmatch(text.replace("\N{MINUS SIGN}", "-")):
-        north, east = (float(degrees.replace(",", ".")) for degrees in found.groups())
-        if abs(north) <= 90 and abs(east) <= 180:
-            return east, north
-    return None
-
-
 def _inert(text: str) -> str:
     """A spreadsheet would run text that begins like a formula."""
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
@@ -210,11 +174,11 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
-        # The right code page is the one under which the cells still have their digests.
+        # The right code page is the one under which the cells still have their marks.
         return max((data.decode(page, "replace") for page in _CODE_PAGES), key=_unedited_cells)
 
 
 def _unedited_cells(text: str) -> int:
-    digests = {digest[:6] for key in _KEY.findall(text) for digest in key}
+    marks = {one for key in KEY.findall(text) for one in key[1:]}
     cells = re.findall(r'"([^"]*)"', text) + re.split(r"[;\t\r\n]", text) + re.split(r"[,\r\n]", text)
-    return sum(_digest(cell)[:6] in digests for cell in cells if not cell.isascii()) - text.count("\ufffd")
+    return sum(mark(cell) in marks for cell in cells if not cell.isascii()) - text.count("\ufffd")

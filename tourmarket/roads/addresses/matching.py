@@ -62,9 +62,10 @@ class Matcher:
         tokens = tokens_of(query)
         if not tokens or len(tokens) > MOST_WORDS:
             return Match(None, "too long for an address" if tokens else "the address is empty")
-        if town := self._town_alone(tokens):
-            return town
         candidates = sorted(self._candidates(tokens, accents(query.line)), key=lambda one: one.cost)
+        is_house = bool(candidates) and candidates[0].is_exact and bool(candidates[0].spot.number)
+        if not is_house and (town := self._town_alone(tokens)):
+            return town
         if not candidates:
             return Match(None, f"{self._source} has no such street or place")
         best = candidates[0]
@@ -86,18 +87,15 @@ class Matcher:
         towns = next((mention.towns for mention in reading.mentions if mention.towns), frozenset())
         for postcode in () if towns else reading.postcodes:
             towns = frozenset(self._reader.towns_by_postcode.get(postcode, ()))
-        if any(self._is_exactly_a_name(tokens, run) for run, _ in spans(tokens, list(range(len(tokens))))):
-            return None
+        if any(
+            len(run) > 1 and self._names.has(typed) for run, typed in spans(tokens, [*range(len(tokens))])
+        ):
+            return None  # a name that is made of those of towns
         centres = [centre for centre in self._gazetteer.surroundings.centres if centre[0] in towns]
         if not centres:
             return Match(None, "no street is given")
         names = " | ".join(f"the centre of {name}" for name, *_ in centres[:_MOST_LISTED])
         return Match(centres[0][1:], f"no street is given; candidates: {names}", centres[0][0])
-
-    def _is_exactly_a_name(self, tokens: list[Token], run: range) -> bool:
-        """As "Vaduz Castle" is, though each of its words may name a town."""
-        typed = tuple(tokens[at].word for at in run)
-        return len(run) > 1 and any(fit.cost == 0 for fit in self._names.fits(typed).values())
 
     def _candidates(self, tokens: list[Token], typed_accents: set[str]) -> list[_Candidate]:
         among = [at for at, token in enumerate(tokens) if token.column is Column.STREET]
@@ -105,7 +103,9 @@ class Matcher:
             among = [at for at, token in enumerate(tokens) if token.column is Column.CITY]
         options = []
         for run, typed in spans(tokens, among):
-            if not joined(typed).isdigit() and (fits := self._names.fits(typed)):
+            if joined(typed).isdigit() or (self._reader.is_town(typed) and not self._names.has(typed)):
+                continue
+            if fits := self._names.fits(typed):
                 reading = self._reader.read(tokens, run)
                 rest = _ASIDE * len(reading.asides) + _STRAY * len(reading.strays)
                 options += [(rest + fit.cost, name, fit, reading) for name, fit in fits.items()]

@@ -1,6 +1,5 @@
 """Finds the names that some typed words may mean."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from enum import IntEnum
@@ -35,6 +34,8 @@ def keys_of(names: Iterable[str]) -> Keys:
         found = forms(words(name))
         for form in ("full", "short", "bag", "core"):
             keys[form][getattr(found, form)].append(position)
+        if "strasse" in found.full:  # so that a typo in its abbreviation is one typo
+            keys["full"][found.full.replace("strasse", "str")].append(position)
         for stem in _stems(found):
             keys["stem"][stem].append(position)
     return {form: dict(table) for form, table in keys.items()}
@@ -45,7 +46,7 @@ def _stems(name: Forms) -> set[str]:
 
 
 def _digits(key: str) -> str:
-    return re.sub(r"\D", "", key)
+    return "".join(filter(str.isdigit, key))
 
 
 class Names:
@@ -57,9 +58,15 @@ class Names:
         for form in ("full", "short", "bag"):
             for key in self._keys[form]:
                 self._shelves[form, _digits(key), len(key)].append(key)
+        self._all_digits = {"", *(digits for _, digits, _ in self._shelves)}
+
+    def has(self, typed: Words) -> bool:
+        return joined(typed) in self._keys["full"]
 
     def fits(self, typed: Words) -> dict[int, Fit]:
         if typed not in self._known:
+            if _digits("".join(typed)) not in self._all_digits:
+                return {}
             self._known[typed] = dict(sorted(self._search(forms(typed)), key=lambda hit: -hit[1].cost))
         return self._known[typed]
 

@@ -1,6 +1,7 @@
 """House numbers and postcodes as keys."""
 
 import re
+from functools import lru_cache
 
 from tourmarket.roads.addresses.words import unaccented
 
@@ -28,6 +29,7 @@ def whole_part(key: str) -> int | None:
     return int(digits[0]) if digits else None
 
 
+@lru_cache(maxsize=1 << 14)
 def postcode_key(postcode: str) -> str:
     """Without a country's prefix, and without the leading zeros that spreadsheets drop."""
     return re.sub(r"^[a-z]{1,3}-(?=\d{4})|\W", "", unaccented(postcode).strip()).lstrip("0")

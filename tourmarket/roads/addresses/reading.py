@@ -118,6 +118,8 @@ class Reader:
             key = joined(some)
             if run[0] not in free or run[-1] not in free or tokens[run[0]].column is Column.NUMBER:
                 continue
+            if key.isdigit() and run.stop == street.start and not _has_short_number(tokens, free):
+                continue  # "1200 Main Street", even if that is a postcode too
             if len(key) > 3 and postcode_key(key) in self.towns_by_postcode:
                 reading.postcodes.append(postcode_key(key))
                 take(run)
@@ -146,7 +148,7 @@ class Reader:
             return
         if re.fullmatch(r"\d{4,6}|\d{2,4}-\d{3}", word):
             reading.postcodes.append(postcode_key(word))
-        elif word in self._countries and at + 1 < len(tokens) and tokens[at + 1].word[:4].isdigit():
+        elif word in self._countries and at + 1 < len(tokens) and re.match(r"\d{4}", tokens[at + 1].word):
             reading.mentions.append(Mention(frozenset(), self._countries[word], False))
         elif touches or word[0].isdigit() or column is not Column.STREET or _names_a_street(word):
             reading.strays.append(word)
@@ -159,7 +161,7 @@ class Reader:
             country, is_region = self._countries.get(key, ""), key in self._regions
             fits = {at: fit for at, fit in self._town_names.fits(some).items() if fit.trust > Trust.NONE}
             # A name that is right as it stands is no typo, and no word beside a name is one.
-            is_padded = len(some) > 1 and any(self._is_town(part) for part in (some[1:], some[:-1]))
+            is_padded = len(some) > 1 and any(self.is_town(part) for part in (some[1:], some[:-1]))
             most = 0.5 if country or is_region or is_padded else 9
             most = min([most, *(fit.cost + 0.5 for fit in fits.values())])
             towns = frozenset(self._towns[at] for at, fit in fits.items() if fit.cost <= most)
@@ -171,12 +173,16 @@ class Reader:
             )
         return self._mentions[some]
 
-    def _is_town(self, some: Words) -> bool:
-        return any(fit.cost == 0 for fit in self._town_names.fits(some).values())
+    def is_town(self, some: Words) -> bool:
+        return self._town_names.has(some)
 
 
 def _names_a_street(word: str) -> bool:
     return len(word) > 3 and word not in PARTICLES and bool(forms((word,)).common)
+
+
+def _has_short_number(tokens: list[Token], free: list[int]) -> bool:
+    return any(re.fullmatch(r"\d{1,3}([-/].*)?", tokens[at].word) for at in free)
 
 
 def _number_among(tokens: list[Token], free: list[int], street: range) -> range:
@@ -191,7 +197,7 @@ def _number_among(tokens: list[Token], free: list[int], street: range) -> range:
         may_be_long = column is Column.NUMBER or not (rank(at)[1] or has_short)
         return word[0].isdigit() and column in (Column.STREET, Column.NUMBER) and (may_be_long or not is_long)
 
-    has_short = any(re.fullmatch(r"\d{1,3}([-/].*)?", tokens[at].word) for at in free)
+    has_short = _has_short_number(tokens, free)
     at = min(filter(is_number, free), key=rank, default=None)
     if at is None:
         return range(0)

@@ -11,7 +11,7 @@ from tourmarket.roads.addresses.gazetteer import Gazetteer, Setting, Surrounding
 from tourmarket.roads.maps.map_file import MapFile, open_map
 from tourmarket.roads.maps.store import built
 
-VERSION = 1  # of what is extracted, and of the keys that words.py makes
+VERSION = 2  # of what is extracted, and of the keys that words.py makes
 
 
 def gazetteer_for(path: FilePath) -> Gazetteer:
@@ -38,8 +38,9 @@ def _build(source: MapFile) -> Gazetteer:
 
 
 def _write(gazetteer: Gazetteer, folder: Path) -> None:
+    np.save(folder / "spots.npy", gazetteer.table)
     texts = vars(gazetteer) | {"surroundings": vars(gazetteer.surroundings)}
-    np.save(folder / "spots.npy", texts.pop("table"))
+    del texts["table"]
     (folder / "names.json").write_text(json.dumps(texts, separators=(",", ":")))
 
 

@@ -16,6 +16,8 @@ _PLAIN_LETTERS = str.maketrans(
 _SPELLED_ACCENTS = re.compile(r"(?<=[aou])e+|(?<=a)a")  # ae for ä, aa for å
 _CONTRACTION = re.compile(r"\b([pcvl])\.(zza|za|so|le|go|lo)\b")
 _ORDINAL = re.compile(r"(?<=\d)(?:er|ere|eme|st|nd|rd|th)\b")
+_TRIPLED = re.compile(r"([^\W\d])\1\1+")
+_POSSESSIVE = re.compile(r"['`\u2019]s\b")
 _WORD = re.compile(r"\d+(?:[-/]\d+)*|[^\W\d_]+\.?")
 _NUMERALS = {"ier": "1", "premier": "1", "ii": "2", "iii": "3", "iv": "4", "vii": "7", "xx": "20"}
 
@@ -34,8 +36,9 @@ def plain(text: str) -> str:
     return _SPELLED_ACCENTS.sub("", unaccented(text))
 
 
+@lru_cache(maxsize=1 << 16)
 def words(text: str) -> Words:
-    text = _ORDINAL.sub(" ", _CONTRACTION.sub(r"\1\2", plain(text)))
+    text = _ORDINAL.sub(" ", _CONTRACTION.sub(r"\1\2", _POSSESSIVE.sub("s", plain(text))))
     return tuple(_NUMERALS.get(word.rstrip("."), word) for word in _WORD.findall(text))
 
 
@@ -80,7 +83,7 @@ def common_sign(word: str) -> str:
 def forms(name: Words) -> Forms:
     pieces: list[str] = []
     for word in name:
-        word = re.sub(r"([^\W\d])\1\1+", r"\1\1", word)
+        word = _TRIPLED.sub(r"\1\1", word)
         compound = None if common_sign(word) else _ENDING.fullmatch(word)
         pieces += compound.groups() if compound else [word]
     telling = tuple(piece for piece in pieces if piece not in PARTICLES) or tuple(pieces)
