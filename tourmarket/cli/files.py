@@ -31,7 +31,7 @@ _WRITING_SECONDS = {
     ".html": (0.06, 40e-6),
     ".xlsx": (0.15, 300e-6),
     ".gpx": (0.0, 60e-6),
-    ".zip": (0.06, 200e-6),
+    ".zip": (0.06, 90e-6),
 }
 _WITH_SHAPES = {".json", ".geojson", ".html", ".gpx", ".zip"}
 _LISTED = 10
@@ -68,6 +68,7 @@ def natural_suffix(problem: Problem) -> str:
 def check_outputs(given: Mapping[str, Any], problem: Problem | None = None) -> None:
     """Before the search, and first without the problem, which may take long to read."""
     suffixes = [writing.check_suffix(path, problem) for path in given["outputs"]]
+    RoadSource.of(given)
     if given["tiles"]:
         tile_origin(given["tiles"])
     if problem is None:

@@ -83,6 +83,8 @@ class NodeLabels:
         """From 1, for the nodes that need one."""
         if isinstance(self.ids, range):
             return {}
+        if len({folded(name) for name in self.names}) == len(self.names):
+            return {}
         namesakes = defaultdict(list)
         for node, key in enumerate(self.keys):
             namesakes[key].append(node)

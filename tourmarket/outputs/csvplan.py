@@ -14,8 +14,11 @@ def render(plan: Plan, units: str = "km") -> str:
     output = io.StringIO()
     writer = csv.writer(output)
     writer.writerow(map(_inert, headings))
-    for row in rows:
-        writer.writerow([_inert(cell) if isinstance(cell, str) else cell for cell in map(row.get, headings)])
+    for heading in set(headings).intersection(stops.texts()):
+        for row in rows:
+            if isinstance(cell := row.get(heading), str) and not cell[:1].isalnum():
+                row[heading] = _inert(cell)
+    writer.writerows(map(row.get, headings) for row in rows)
     text = output.getvalue()
     return text if text.isascii() else "\ufeff" + text  # Excel needs the mark to see UTF-8
 

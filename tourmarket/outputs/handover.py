@@ -1,6 +1,7 @@
 """What changes hands at each visit."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from tourmarket.model.problem import Problem
 from tourmarket.model.route import Part, Route, Step
@@ -12,8 +13,15 @@ class Handover:
         for pickup, delivery, amount in problem.shipments:
             collected[pickup] += amount
             delivered[delivery] += amount
-        self.delivered: list[list[float]] = delivered.tolist()  # by node, of the whole order
-        self.collected: list[list[float]] = collected.tolist()
+        self.tables = delivered, collected  # by node, of the whole order
+
+    @cached_property
+    def delivered(self) -> list[list[float]]:
+        return list(self.tables[0].tolist())
+
+    @cached_property
+    def collected(self) -> list[list[float]]:
+        return list(self.tables[1].tolist())
 
     def whole(self, node: int) -> Part:
         return Part(tuple(self.delivered[node]), tuple(self.collected[node]))

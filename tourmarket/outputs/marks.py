@@ -59,6 +59,8 @@ def delays(plan: Plan, route: Route) -> dict[int, float]:
 class Marks:
     """A plan without these rules costs nothing here."""
 
+    TEXTS = ("Part of", "Goods", "Same vehicle", "Directly after", "Moved from", "Workload")
+
     def __init__(self, plan: Plan, units: Units, vehicles: VehicleLabels, handover: Handover) -> None:
         self._plan, self._units, self._handover = plan, units, handover
         problem = plan.problem
@@ -78,7 +80,7 @@ class Marks:
 
     def headings(self) -> list[str]:
         spans = (f"{name}{self._units.minutes}" for name in ("Traffic", "Ride", "Max ride", "Overtime"))
-        return ["Part of", *spans, "Goods", "Same vehicle", "Directly after", "Moved from", "Workload"]
+        return [self.TEXTS[0], *spans, *self.TEXTS[1:]]
 
     def of_route(self, route: Route) -> dict[int, list[Mark]]:
         """By index in the route's steps."""

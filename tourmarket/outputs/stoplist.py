@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
-from tourmarket.formats.plan_labels import OCCURRENCE, PLANNED_FOR, NodeLabels, VehicleLabels, vehicle_label
+from tourmarket.formats.plan_labels import OCCURRENCE, PLANNED_FOR, NodeLabels, VehicleLabels
 from tourmarket.model.plan import Plan
 from tourmarket.model.route import Route, Step
 from tourmarket.model.vehicle import ALWAYS
@@ -13,8 +13,6 @@ from tourmarket.outputs.handover import Handover, departure, parts_by_step
 from tourmarket.outputs.marks import Marks
 from tourmarket.outputs.names import break_name
 from tourmarket.outputs.units import Units, figure
-
-__all__ = ["Row", "StopList", "vehicle_label"]
 
 Row = dict[str, Any]
 
@@ -96,6 +94,10 @@ class StopList:
         filled = {"Vehicle", "Stop", "Type"}.union(*rows)
         return [heading for heading in (*_FIRST, *self._details, *self._figures) if heading in filled]
 
+    def texts(self) -> list[str]:
+        """The headings under which users' words may stand."""
+        return ["Vehicle", "Id", "Name", *self._details, "Window", *Marks.TEXTS, "Reason", PLANNED_FOR]
+
     def _load_headings(self, word: str) -> list[str]:
         names = self.units.load_names
         if len(names) == 1 and not names[0]:
@@ -140,9 +142,8 @@ class StopList:
             row["Arrival"] = self.units.moment_cell(step.arrival)
         if step.kind != "end":
             row["Departure"] = self.units.moment_cell(departure(step))
-        for heading, span in zip(
-            self._spans, (step.waiting, step.setup + step.service, step.late), strict=True
-        ):
+        wait, service, late = self._spans
+        for heading, span in ((wait, step.waiting), (service, step.setup + step.service), (late, step.late)):
             if shown := span and self.units.span_cell(span):
                 row[heading] = shown
         return row

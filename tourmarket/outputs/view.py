@@ -67,8 +67,8 @@ def plan_view(
         "windows": _windows(problem),
         "details": [[heading, column, _phones(heading, column)] for heading, column in details.items()],
         "loadNames": words.load_names,
-        "delivered": _amounts(handover.delivered),
-        "collected": _amounts(handover.collected),
+        "delivered": _amounts(handover.tables[0]),
+        "collected": _amounts(handover.tables[1]),
         "routes": [
             {
                 "label": vehicles[route.vehicle],
@@ -88,18 +88,19 @@ def plan_view(
 
 
 def _figure(value: float) -> float | None:
-    if not math.isfinite(value):
-        return None
-    return int(value) if value % 1 == 0 else round(value, 3)
+    if value % 1 == 0:
+        return int(value)
+    return round(value, 3) if math.isfinite(value) else None
 
 
 def _flat(points: Floats, decimals: int) -> list[float]:
     return list(points.round(decimals).ravel().tolist())
 
 
-def _amounts(by_node: list[list[float]]) -> list[float | None]:
+def _amounts(by_node: Floats) -> list[float]:
     """Flat, and empty if all are 0."""
-    return [_figure(amount) for amounts in by_node for amount in amounts] if any(map(any, by_node)) else []
+    short = by_node.round(3) if (by_node % 1).any() or (by_node > 1e15).any() else by_node.astype(int)
+    return list(short.ravel().tolist()) if by_node.any() else []
 
 
 def _phones(heading: str, column: tuple[str, ...]) -> dict[int, str]:
