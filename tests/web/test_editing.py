@@ -7,6 +7,7 @@ from tests.support.site import line_request
 from tourmarket import Plan, Problem, Vehicle
 from tourmarket.formats.plan_labels import VehicleLabels
 from tourmarket.web.edit import Edit, Locks
+from tourmarket.web.faults import Wording
 from tourmarket.web.locking import with_locks, without_locks
 
 # Two stops on either side of the depot. With room for three, the best plan costs 80.
@@ -43,6 +44,22 @@ def test_an_edit_is_judged_and_one_idle_vehicle_is_on_offer(site, job):
     assert lanes == [("Vehicle 1", [EAST, WEST]), ("Vehicle 4", [FAR_EAST]), ("Vehicle 2", [])]
     (fault,) = site.post(f"{job}/edit", {"routes": {2: [1, 2, 3, 4]}}).json["faults"]
     assert (fault["vehicle"], "capacity" in fault["message"]) == (2, True)
+
+
+def test_broken_rules_are_told_by_label_and_in_units():
+    problem = Problem(
+        durations=[[0, 600, 600], [600, 0, 600], [600, 600, 0]],
+        vehicles=Vehicle(name="Van", count=2, max_duration=1500),
+        names=["Yard", "stop 2, 60", "Bakery"],
+        windows=[None, (0, 900), None],
+        precedences=[(1, 2)],
+        clock_times=True,
+    )
+    assert set(map(Wording(problem).of, Plan(problem, {1: [2, 1]}).violations)) == {
+        "Van 2: stop 2, 60 is late by 5 min",
+        "Van 2: the duration, 30 min, is over the limit of 25 min",
+        "Van 2: Bakery comes before stop 2, 60",
+    }
 
 
 def test_the_edited_plan_is_downloaded_and_the_jobs_own_stays(site, job):
@@ -102,7 +119,7 @@ def test_a_requests_own_locked_steps_and_ids_are_kept(site):
         ({"routes": {0: [1]}, "locks": {"pinned": [2]}}, "in a route"),
         ({"routes": {0: [1]}, "locks": {"out": [1]}}, "unassigned"),
         ({"routes": {0: [1], 1: [1]}, "locks": {"pinned": [1]}}, "East is served more than once"),
-        ({"routes": {2: [1, 2, 3, 4]}, "locks": {"leading": {2: 4}}}, "locked on Vehicle 3 breaks a rule"),
+        ({"routes": {2: [1, 2, 3, 4]}, "locks": {"leading": {2: 4}}}, "unlock it. Vehicle 3: load 4"),
     ],
     ids=range(10),
 )

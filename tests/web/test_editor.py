@@ -31,9 +31,10 @@ class Page:
     def settled(self):
         """The lanes that have stops, once the server has judged them."""
         until(lambda: self.find("#editor").get_dom_attribute("aria-busy") == "false")
-        return self.browser.execute_script("""return Object.fromEntries([...document.querySelectorAll(".lane")]
-            .map((lane) => [lane.dataset.vehicle, [...lane.querySelectorAll(".stop")].map((s) => +s.dataset.node)])
-            .filter(([, stops]) => stops.length))""")
+        return self.browser.execute_script("""
+            const stops = (lane) => [...lane.querySelectorAll(".stop")].map((row) => +row.dataset.node);
+            const lanes = [...document.querySelectorAll(".lane:has(.stop)")];
+            return Object.fromEntries(lanes.map((lane) => [lane.dataset.vehicle, stops(lane)]))""")
 
     def drag(self, node, target, down=0):
         actions = webdriver.ActionChains(self.browser, duration=0).click_and_hold(self.stop(node))

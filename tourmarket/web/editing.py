@@ -19,6 +19,7 @@ from tourmarket.web import jobs
 from tourmarket.web.backend import KEPT_PROBLEMS, Backend
 from tourmarket.web.edit import Locks, read_edit
 from tourmarket.web.errors import json_response
+from tourmarket.web.faults import Wording
 from tourmarket.web.locking import with_locks, without_locks
 from tourmarket.web.uploads import Upload
 
@@ -132,6 +133,5 @@ def _lanes(plan: Plan) -> list[dict[str, Any]]:
 
 
 def _faults(plan: Plan) -> list[dict[str, Any]]:
-    return [
-        {"vehicle": fault.vehicle, "node": fault.node, "message": fault.message} for fault in plan.violations
-    ]
+    wording = Wording(plan.problem)
+    return [{"vehicle": one.vehicle, "node": one.node, "message": wording.of(one)} for one in plan.violations]

@@ -6,13 +6,14 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from tourmarket.formats.plan_labels import VehicleLabels, vehicle_label
+from tourmarket.formats.plan_labels import vehicle_label
 from tourmarket.model.errors import InputError
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import Vehicle
 from tourmarket.outputs.names import node_label
 from tourmarket.web.edit import Edit, Locks
+from tourmarket.web.faults import Wording
 from tourmarket.web.hints import hints_with, recall
 
 KEPT_OUT = "kept out by hand"  # a skill that no vehicle has, and so the reason that outputs give
@@ -76,8 +77,9 @@ def _refuse_conflicts(problem: Problem, edit: Edit, kept: dict[int, list[int]]) 
     broken = {route.vehicle: kept.get(route.vehicle, []) for route in plan.routes if route.violations}
     faults += [fault for route in Plan(problem, broken).routes for fault in route.violations]
     if faults:
-        label = VehicleLabels(problem)[faults[0].vehicle or 0]
-        raise InputError(f"what is locked on {label} breaks a rule; mend or unlock it: {faults[0].message}")
+        raise InputError(
+            f"what is locked breaks a rule, so mend or unlock it. {Wording(problem).of(faults[0])}"
+        )
     visits = Counter(stop for stops in edit.routes.values() for stop in stops if stop not in problem.depots)
     for stop in (*edit.locks.pinned, *(stop for stops in kept.values() for stop in stops)):
         if visits[stop] > 1 and (stop in edit.locks.pinned or stop not in problem.splittable):
