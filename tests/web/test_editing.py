@@ -4,7 +4,8 @@ import io
 import pytest
 
 from tests.support.site import line_request
-from tourmarket import Plan, Problem, Vehicle
+from tourmarket import InputError, Plan, Problem, Vehicle
+from tourmarket.client.inline import solve_inline
 from tourmarket.formats.plan_labels import VehicleLabels
 from tourmarket.web.edit import Edit, Locks
 from tourmarket.web.faults import Wording
@@ -134,6 +135,21 @@ def test_only_a_finished_job_is_edited_and_only_with_known_options(site, job):
     site.post(f"{running}/cancel")
     assert site.get("/live/0/edit").status == site.post(f"{job}/edit.pdf", {"routes": {}}).status == 404
     assert "not 'depot'" in site.post(f"{job}/replan?depot=1,1", {"routes": {}}).json["error"]
+
+
+@pytest.mark.parametrize(
+    ("routes", "locks"),
+    [({0: [2, 1]}, Locks(leading={0: 1})), ({0: [1], 1: [2]}, Locks(leading={0: 1}, pinned=[2]))],
+)
+def test_locks_may_not_tear_a_shipment_apart(routes, locks):
+    problem = Problem(coordinates=[(0, 0), (1, 0), (2, 0)], vehicles=Vehicle(count=2), shipments=[(1, 2, 1)])
+    with pytest.raises(InputError, match="mend or unlock"):
+        with_locks(problem, Edit(routes, locks))
+
+
+def test_a_pinned_stop_is_not_replaced_by_a_nearer_one_of_its_group():
+    problem = Problem(coordinates=[(0, 0), (1, 0), (9, 0)], vehicles=Vehicle(), groups=[(1, 2)])
+    assert solve_inline(with_locks(problem, Edit({0: [2]}, Locks(pinned=[2])))).routes[0].stops == (2,)
 
 
 def test_locks_keep_the_labels_rules_and_balance_of_vehicles_with_a_count():

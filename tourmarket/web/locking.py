@@ -18,6 +18,17 @@ from tourmarket.web.hints import hints_with, recall
 
 KEPT_OUT = "kept out by hand"  # a skill that no vehicle has, and so the reason that outputs give
 _TOPIC = "locks"
+# The rules on which vehicle serves a stop, and together with which other stops.
+_OF_COMPANY = (
+    "tied",
+    "allowed",
+    "skills",
+    "precedence",
+    "directly_after",
+    "same_vehicle",
+    "incompatible",
+    "group",
+)
 _LOCKING_FIELDS = ("steps", "locked", "tied", "allowed")
 
 
@@ -43,10 +54,11 @@ def with_locks(problem: Problem, edit: Edit) -> Problem:
                 allowed=sorted({*steps} - {*problem.depots}) if number in locks.closed else vehicle.allowed,
             )
         vehicles.append(vehicle)
+    rivals = {stop for group in problem.groups if pinned.intersection(group) for stop in group} - pinned
     return replace(
         problem,
         vehicles=[*vehicles, *_reserve(problem, vehicles)],
-        skills=_skills(problem, set(locks.out)),
+        skills=_skills(problem, rivals.union(locks.out)),
         previous=edit.routes,
         output_hints=hints_with(problem, _TOPIC, {"locks": vars(locks), "before": before}),
     )
@@ -66,26 +78,26 @@ def without_locks(problem: Problem) -> tuple[Problem, Locks]:
 
 def _refuse_conflicts(problem: Problem, edit: Edit, kept: dict[int, list[int]]) -> None:
     """The search mends a broken rule only where it is free to."""
-    plan = Plan(problem, edit.routes)
+    plan, pinned = Plan(problem, edit.routes), set(edit.locks.pinned)
+    placed = {stop for stops in kept.values() for stop in stops}.difference(problem.depots)
+    visits = Counter(stop for stops in edit.routes.values() for stop in stops)
+    for stop in pinned | placed.difference(problem.splittable):
+        if visits[stop] > 1:
+            raise InputError(f"{node_label(problem, stop)} is served more than once, so it cannot be locked")
+    held = pinned | placed | {later for earlier, later in problem.successions if earlier in placed}
     faults = [
         fault
         for fault in plan.violations
         if fault.cause == "locked"
-        or (fault.cause in ("tied", "allowed", "skills") and fault.node in edit.locks.pinned)
+        or (fault.cause in _OF_COMPANY and fault.node in held)
         or (fault.cause != "balance" and fault.vehicle in edit.locks.closed)
     ]
+    # Of a route that is too full or too late, the locked part alone may be sound.
     broken = {route.vehicle: kept.get(route.vehicle, []) for route in plan.routes if route.violations}
     faults += [fault for route in Plan(problem, broken).routes for fault in route.violations]
     if faults:
-        raise InputError(
-            f"what is locked breaks a rule, so mend or unlock it. {Wording(problem).of(faults[0])}"
-        )
-    visits = Counter(stop for stops in edit.routes.values() for stop in stops if stop not in problem.depots)
-    for stop in (*edit.locks.pinned, *(stop for stops in kept.values() for stop in stops)):
-        if visits[stop] > 1 and (stop in edit.locks.pinned or stop not in problem.splittable):
-            raise InputError(
-                f"{node_label(problem, stop)} is served more than once, so no one route can hold it"
-            )
+        cause = Wording(problem).of(faults[0])
+        raise InputError(f"what is locked breaks a rule, so mend or unlock it. {cause}")
 
 
 def _singled_out(problem: Problem, chosen: Collection[int]) -> Iterator[tuple[int, Vehicle]]:
