@@ -26,14 +26,15 @@ class Board {
       const [known, content] = [this.drawn.get(lane.vehicle), JSON.stringify(lane)];
       drawn.set(lane.vehicle, known?.content === content ? known : { content, section: this.drawLane(lane) });
     }
-    const scrolled = [...this.drawn].map(([vehicle, { section }]) => [vehicle, section.lastChild.scrollTop]);
+    const renewed = [...this.drawn].filter(([vehicle, old]) => drawn.has(vehicle) && drawn.get(vehicle) !== old);
+    const scrolled = renewed.map(([vehicle, { section }]) => [vehicle, section.lastChild.scrollTop]);
     const [sections, { scrollLeft }] = [[...drawn.values()].map(({ section }) => section), this.root];
     for (const section of [...this.root.children]) if (!sections.includes(section)) section.remove();
     sections.forEach((section, at) => {
       if (this.root.children[at] !== section) this.root.insertBefore(section, this.root.children[at] ?? null);
     });
     this.root.scrollLeft = scrollLeft;
-    for (const [vehicle, top] of scrolled) if (drawn.has(vehicle)) drawn.get(vehicle).section.lastChild.scrollTop = top;
+    for (const [vehicle, top] of scrolled) if (top) drawn.get(vehicle).section.lastChild.scrollTop = top;
     Object.assign(this, { drawn, plan });
     const row = this.rowOf(this.cursor) ?? this.root.querySelector(".stop");
     this.rove(row);

@@ -46,6 +46,7 @@ function draw(view, improved) {
   if (improved) view.scenery = watched.scenery;
   else watched.scenery = view.scenery;
   showInstead("");
+  document.body.classList.toggle("off-earth", !view.geographic);
   live.show(view, improved);
 }
 
