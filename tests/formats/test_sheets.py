@@ -46,7 +46,7 @@ def test_orders_are_read_and_columns_are_reported():
     with pytest.warns(InputWarning) as notices:
         problem = read_text(with_column("Phone", "", "1", "2"), vehicles=2, capacity=9, speed=36)
     report, travel = (str(notice.message) for notice in notices)
-    assert "'Latitude' as latitude" in report and report.endswith("Not used: 'Phone'")
+    assert "'Latitude' as latitude" in report and "Shown to drivers: 'Phone'" in report
     assert "straight lines at 36 km/h" in travel
     assert (problem.names, problem.depots, problem.speed) == (("Depot", "Café Süd", "Kiosk"), (0,), 10)
     assert (problem.coordinates[1].tolist(), problem.demands[1, 0]) == ([10.52, 52.2625], 2.5)
@@ -92,6 +92,11 @@ def test_ways_of_saving_give_the_same_problem(way):
         ("Piekarnia Łąka", "cp1250"),
         ("Гидро Геты", "cp1251"),
         ("中山路便利店", "gbk"),
+        ("北京", "gbk"),
+        ("仓库 客户甲", "gbk"),
+        ("서울 강남점", "cp949"),
+        ("台北車站商店", "big5"),
+        ("さくら食堂", "cp932"),
     ],
 )
 def test_legacy_encodings_are_named_and_can_be_given(name, codec):
@@ -176,9 +181,7 @@ def test_depots_by_type_name_or_coordinates():
     for depot in ("52.3, 10.6", (52.3, 10.6)):
         problem = read_text(yard, depot=depot)
         assert (problem.coordinates[0].tolist(), problem.stops.tolist()) == ([10.6, 52.3], [1, 2, 3])
-    with pytest.warns(InputWarning) as notices:
-        read_text(yard, depot="10.6,52.3")
-    assert "latitude comes first" in str(notices[0].message)
+    assert any("latitude comes first" in text for text in read_text(yard, depot="10.6,52.3").warnings)
 
 
 def test_several_windows_skills_priorities_pickups_and_ids():

@@ -73,5 +73,7 @@ def changed(text, old, new):
 
 
 def content(problem):
-    values = {field.name: getattr(problem, field.name) for field in fields(problem)}
+    """Without what only tells how the file was worded."""
+    wording = ("notes", "warnings", "load_names")
+    values = {one.name: getattr(problem, one.name) for one in fields(problem) if one.name not in wording}
     return {key: value.tolist() if isinstance(value, np.ndarray) else value for key, value in values.items()}

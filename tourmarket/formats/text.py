@@ -21,6 +21,13 @@ _MARKS = (
 )
 _SIGNS = "€°\xa0\u2013\u2014\u2018\u2019\u201c\u201d"  # usual in Western text besides letters
 _ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
+_USUAL_SYLLABLES = frozenset(
+    "가각간감강개객거건게경계고곡공과관광교구국군권규그근글금기길김나남내년노논농는능니다단달담당대더덕도독동드들등"
+    "디라락란래량러레력로록료룡류르를름리린림마만말매면명모목무문물미민바박반발방배백번법베변별병보복본봉부북분비빌"
+    "빵사산삼상새생서석선설성세센소속손송수순슈스습승시식신실심아안암앙야약양어업에여역연영예오온와요용우운울원월위"
+    "유육윤은을음읍의이익인일임입자작장재저적전점정제조족종주중지직진집차착창처천철청초촌최추춘출충층치카커코크타탄"
+    "태택터테토통트특파판팔퍼페편평포표품프피하학한할함합항해행현협형호홍화환황회효후흥희"
+)
 _CODE_PAGES = ["cp1252", "cp1250", *_ALPHABETS, "cp932", "gbk", "big5", "cp949"]
 
 
@@ -33,10 +40,10 @@ def naming(source: str) -> Iterator[None]:
         raise InputError(f"{source}: {error}") from None
 
 
-def quoted(value: object) -> str:
+def quoted(value: object, longest: int = 40) -> str:
     """A piece of the input, short enough for a message."""
     text = str(value).strip()
-    return repr(text if len(text) <= 40 else text[:40] + "…")
+    return repr(text if len(text) <= longest else text[:longest] + "…")
 
 
 def content_of(data: bytes, name: str, encoding: str | None) -> str | bytes:
@@ -105,6 +112,12 @@ def _looks_alphabetic(sample: bytes) -> bool:
     return sum(word.isalpha() and (word.istitle() or word.islower()) for word in words) > 0.8 * len(words)
 
 
+def _looks_korean(sample: bytes) -> bool:
+    """Chinese in GBK is valid Korean too, but then its syllables are rare ones."""
+    letters = re.findall(r"[^\x00-\x7f]", sample.decode("cp949", "replace"))
+    return sum(letter in _USUAL_SYLLABLES for letter in letters) > 0.6 * len(letters)
+
+
 def _code_page(data: bytes) -> str:
     """Western European, unless another code page makes clearly better sense of the words."""
     from charset_normalizer import from_bytes
@@ -122,6 +135,10 @@ def _code_page(data: bytes) -> str:
             return "cp1252"
     elif _looks_alphabetic(sample):
         guesses = [guess for guess in guesses if guess.encoding in _ALPHABETS] or guesses
+    elif _looks_korean(sample) and _fits(data, "cp949"):
+        return "cp949"
+    elif _fits(sample, "gb2312") and _fits(data, "gbk"):  # the usual characters of simplified Chinese
+        return "gbk"
     elif re.search("[\u4e00-\u9fff]", sample.decode("cp949", "replace")):  # Korean seldom uses these
         guesses = [guess for guess in guesses if guess.encoding != "cp949"] or guesses
     if guesses:

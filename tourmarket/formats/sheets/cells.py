@@ -5,9 +5,10 @@ import math
 import re
 from typing import Any
 
-from tourmarket.formats.sheets.headings import SECONDS, UNIT_OF
+from tourmarket.formats.sheets.words import UNIT_OF
 
 DAY = 86400.0
+SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
 _LONGEST = 80  # characters of an angle or a time, whose patterns try many ways through a long text
 _ASCII = {0x2212: "-", **{code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}}  # minus, and full width
 _PLAIN = re.compile(r"[-+]?(\d++[.,]?\d*+|[.,]\d++)([eE][-+]?\d+)?")
@@ -22,6 +23,32 @@ _CLOCK = re.compile(
     r"\s*(?:(?P<half>[ap])\.?\s?m?\.?|(?P<word>h|uhr))?"
 )
 _SPAN = re.compile(r"(?i)(?<![\d.,])([\d.,]++)\s*+([a-z]+)\.?\s*")
+_ZONED = re.compile(r"(?i)\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)? ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)")
+_UNIX_TIMES = (1e9, 4e9)  # seconds, from the year 2001 on
+_DATE = r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}"
+_BETWEEN_WINDOWS = re.compile(r"(?i)[;|\n&/+]|,(?=\s|\d+:)|\b(?:and|or|und|oder|et|ou|y|e|en)\b")
+_BETWEEN_ENDS = re.compile(
+    r"(?i)[-\u2013\u2014~]|\b(?:to|until|bis|à|tot|hasta|alle|do)\b|(?<=[\dh]) a (?=\d)"
+)
+_OPENING = re.compile(
+    r"(?i)(?:after|from|ab|nach|von|de|dès|après|desde|dalle|dopo|vanaf|van|od|>=?) ?(?=\d)"
+)
+_CLOSING = re.compile(r"(?i)(?:before|by|until|bis|vor|avant|hasta|antes de|entro|voor|tot|do|<=?) ?(?=\d)")
+_DECIMAL = r"(-?\d{1,3}\.\d+)"
+_LINK = re.compile(rf"(?:^geo:|/@|[?&](?:q|ll|query|destination)=){_DECIMAL}(?:,|%2C)\+?{_DECIMAL}")
+_WKT = re.compile(r"(?i)point ?\( ?(\S+) +(\S+) ?\)")
+
+
+class Money(float):
+    """A number that a workbook shows with a currency."""
+
+
+def text_of(cell: Any) -> str:
+    if isinstance(cell, datetime.datetime):
+        return cell.isoformat(" ", "minutes").removesuffix(" 00:00")
+    if isinstance(cell, datetime.time) and not cell.second:
+        return cell.isoformat("minutes")
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
 def _bare(text: str) -> str:
@@ -107,3 +134,65 @@ def span(cell: Any) -> float | None:
     if not all(unit in units for _, unit in parts):
         return None
     return sum(number(amount, "") * units[str(unit)] for amount, unit in parts)
+
+
+def without_unit(cell: Any) -> tuple[Any, str]:
+    """The number and the unit of "12 kg"."""
+    found = isinstance(cell, str) and re.fullmatch(r"([\d.,]++) ?([a-zA-Z]+[3³]?)", cell)
+    unit = UNIT_OF.get(found[2].lower().replace("³", "3"), "") if found else ""
+    return (found[1], unit) if found and unit else (cell, "")
+
+
+def zoned(cell: Any) -> datetime.datetime | None:
+    """A time that states its zone, or counts seconds since 1970."""
+    text = text_of(cell)
+    if len(text) == 10 and text.isdecimal() and _UNIX_TIMES[0] < int(text) < _UNIX_TIMES[1]:
+        return datetime.datetime.fromtimestamp(int(text), datetime.UTC)
+    if not (found := _ZONED.fullmatch(text)):
+        return None
+    offset = found[3] if found[3][0] in "-+" else "Z"
+    try:
+        return datetime.datetime.fromisoformat(text[: found.start(3)].strip() + offset)
+    except ValueError:
+        return None
+
+
+def ranges(cell: Any) -> list[list[str]]:
+    """The two ends of each window in "8-12; after 14:00". An open end is empty."""
+    pairs = []
+    for part in filter(None, map(str.strip, _BETWEEN_WINDOWS.split(re.sub(f"(?:{_DATE})T?", "", str(cell))))):
+        opening, closing = _OPENING.match(part), _CLOSING.match(part)
+        prefix = opening or closing
+        ends = [end.strip() for end in _BETWEEN_ENDS.split(part[prefix.end() if prefix else 0 :])]
+        if not all(ends):
+            raise ValueError("is not a window such as 8:30-12:00")
+        pairs.append(ends if len(ends) > 1 or not prefix else [*ends, ""] if opening else ["", *ends])
+    if not pairs or any(len(pair) != 2 for pair in pairs):
+        raise ValueError("is not a window such as 8:30-12:00")
+    return pairs
+
+
+def day_in(cell: Any) -> str:
+    """The date that stands with a time or a window, or nothing."""
+    if isinstance(cell, datetime.datetime):
+        return cell.date().isoformat() if cell.year > 1900 else ""
+    found = isinstance(cell, str) and re.match(r"(\d{1,4}([-./])\d\d?\2\d{1,4})[T, ]+\d", cell)
+    return found[1] if found else ""
+
+
+def point(cell: Any, longitude_first: bool = False) -> tuple[float, float]:
+    """Longitude and latitude, from "48.1, 11.5", from WKT or from a link to a map."""
+    text = str(cell)
+    if found := _LINK.search(text):
+        parts, longitude_first = list(found.groups()), False
+    elif found := _WKT.fullmatch(text):
+        parts, longitude_first = list(found.groups()), True
+    else:
+        text = text[: 2 * _LONGEST].strip("()[] ")
+        marks = (r"[;|/]", r",\s", ",", r"(?<=[NS])\s", r"\s+")
+        parts = next((two for mark in marks if len(two := re.split(mark, text)) == 2), [])
+    try:
+        north, east = (part.strip() for part in (parts[::-1] if longitude_first else parts))
+        return degrees(east, "EW", 180), degrees(north, "NS", 90)
+    except ValueError:
+        raise ValueError("is not a latitude and a longitude, such as 48.14, 11.58") from None

@@ -1,31 +1,21 @@
-"""What a column's heading means."""
+"""What a column's heading means: by the usual headings, else by its words, and then by its cells."""
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from tourmarket.formats.sheets import looks
+from tourmarket.formats.sheets.dates import weekdays
+from tourmarket.formats.sheets.guesses import FLEET_PATTERNS, ORDER_PATTERNS, Pattern, guesses
+from tourmarket.formats.sheets.meanings import DETAIL, IGNORE, OF_FLEET, OF_ORDERS, POINT, WINDOW
+from tourmarket.formats.sheets.words import UNIT_OF, Wording, wording
 
 HEADER_ROWS = 40  # the header stands within this many rows of the top
 WEAK = 1000  # the rank from which a heading gives way to a clearer one
-SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
+GUESSED = 2000  # likewise, of a heading that is known only by its words
 METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344}
-_UNITS = {
-    "s": "s sec secs second seconds",
-    "min": "min mins minute minutes minuten",
-    "h": "h hr hrs hour hours",
-    "m": "m metres meters",
-    "km": "km kms kilometres kilometers",
-    "mi": "mi mile miles",
-    "kg": "kg kgs",
-    "g": "g",
-    "t": "t ton tons tonnes",
-    "lb": "lb lbs",
-    "m3": "m3 cbm",
-    "l": "l litres liters",
-    "ft3": "ft3 cuft",
-}
-UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 _KIND_OF = dict.fromkeys(("kg", "g", "t", "lb"), "weight") | dict.fromkeys(("m3", "l", "ft3"), "volume")
 
 # Headings in order of preference. Those after the bar are weak.
@@ -49,8 +39,8 @@ _ORDERS = {
     "customer id, "
     "customer no, cust no, customer number",
     "name": "name, customer name, stop name, location name, customer, client, stop, company, kunde, nom, "
-    "nombre, location, site, place, label, order, description, address",
-    "type": "type, kind, role, stop type, location type, is depot, depot",
+    "nombre, location, site, place, label, order, description",
+    "type": "type, kind, role, stop type, location type",
     **_PLACE,
     "demand": "demand, demands, load, bedarf, demande, demanda | quantity, qty, amount, units, "
     "size, delivery, "
@@ -113,10 +103,13 @@ class Heading(NamedTuple):
     unit: str
 
 
-Vocabulary = Mapping[str, tuple[str, int]]
+class Vocabulary(NamedTuple):
+    meanings: frozenset[str]
+    usual: Mapping[str, tuple[str, int]]  # a heading's meaning and rank
+    patterns: list[Pattern]
 
 
-def _vocabulary(meanings: Mapping[str, str]) -> Vocabulary:
+def _ranked(meanings: Mapping[str, str]) -> dict[str, tuple[str, int]]:
     return {
         name.replace(" ", ""): (meaning, WEAK * weak + rank)
         for meaning, names in meanings.items()
@@ -125,7 +118,8 @@ def _vocabulary(meanings: Mapping[str, str]) -> Vocabulary:
     }
 
 
-ORDERS, FLEET = _vocabulary(_ORDERS), _vocabulary(_FLEET)
+ORDERS = Vocabulary(frozenset(OF_ORDERS), _ranked(_ORDERS), ORDER_PATTERNS)
+FLEET = Vocabulary(frozenset((DETAIL, IGNORE, *OF_FLEET)), _ranked(_FLEET), FLEET_PATTERNS)
 
 
 @lru_cache(maxsize=1024)
@@ -135,26 +129,117 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple("max" if word == "maximum" else word for word in re.findall(r"[^\W_]+", plain))
 
 
-def understand(heading: object, vocabulary: Vocabulary) -> Heading | None:
+def _with_unit(meaning: str, rank: int, unit: str) -> Heading:
+    if meaning in ("demand", "capacity") and unit in _KIND_OF:
+        meaning += f" {_KIND_OF[unit]}"
+    return Heading(meaning, rank, unit)
+
+
+def _usual(heading: str, vocabulary: Vocabulary) -> Heading | None:
     """Case, accents, spaces and punctuation do not count. A unit may follow, or anything in brackets."""
-    if not isinstance(heading, str) or len(heading) > 80 or heading[:1].isdigit():
-        return None
     words, outside = _words(heading), _words(re.sub(r"[(\[].*", "", heading))
     units = [UNIT_OF[word] for word in words[1:] if word in UNIT_OF]
-    unit = units[-1] if units else ""
+    unit = units[-1] if units and "mm" not in words else ""  # "hh:mm" names no unit
     forms = [words, outside]
     if outside and outside[-1] in UNIT_OF:
         forms += [outside[:-1], outside[:-2] if outside[-2:-1] == ("in",) else ()]
     for form in forms:
-        if found := vocabulary.get("".join(form)):
+        if found := vocabulary.usual.get("".join(form)):
             meaning, rank = found
             if meaning in ("distance cost", "max distance") and unit not in ("", *METRES):
                 return None
-            if meaning in ("demand", "capacity") and unit in _KIND_OF:
-                meaning += f" {_KIND_OF[unit]}"
-            return Heading(meaning, rank, "" if "mm" in words else unit)  # "hh:mm" names no unit
+            if meaning.startswith("demand") and "money" in wording(heading).notions:
+                return None
+            if meaning in ("x", "y") and wording(heading).notions & {"lat", "lon"}:
+                return None
+            return _with_unit(meaning, rank, unit)
     return None
+
+
+def _readings(heading: object, vocabulary: Vocabulary) -> list[Heading]:
+    """The likeliest first."""
+    if not isinstance(heading, str) or not 0 < len(heading) <= 80:
+        return []
+    words = wording(heading)
+    found = [
+        _with_unit(
+            one.meaning, GUESSED + 100 * words.unknown + 10 * one.preference + len(words.notions), words.unit
+        )
+        for one in guesses(words, vocabulary.patterns)
+    ]
+    numbered = found and found[0].meaning[-1].isdigit()
+    usual = None if numbered or heading[0].isdigit() else _usual(heading, vocabulary)
+    return [usual, *found] if usual else found
+
+
+def understand(heading: object, vocabulary: Vocabulary) -> Heading | None:
+    """By the heading alone."""
+    found = _readings(heading, vocabulary)
+    return found[0] if found and (found[0].rank < GUESSED or _says_something(str(heading))) else None
+
+
+def _says_something(heading: str) -> bool:
+    words = wording(heading)
+    return bool(words.notions - {"order", "customer", "drop"} or words.unit) or not words.unknown
+
+
+def understand_column(heading: str, sample: Sequence[Any], vocabulary: Vocabulary) -> Heading | None:
+    """`sample` holds some of the filled cells."""
+    found = _readings(heading, vocabulary)
+    words = wording(heading[:80])
+    if weekdays(heading[:80]):  # its hours hold for one day only
+        return None
+    for one in found:
+        if one.rank < GUESSED:
+            if looks.fit(one.meaning, sample) >= 0.5 and not _is_point(one, sample):
+                return one
+        elif (sample or one.meaning in POINT[:4]) and _is_borne_out(one, words, sample):
+            return one
+    usual = found[0] if found and found[0].rank < GUESSED else None
+    if usual and usual.meaning.startswith("demand") and looks.share(looks.is_money, sample) >= 0.5:
+        return None
+    # A clear heading holds even over bad cells, so that these are named.
+    return usual if usual and (usual.rank < WEAK or looks.fit(usual.meaning, sample)) else None
+
+
+def _is_borne_out(guess: Heading, words: Wording, sample: Sequence[Any]) -> bool:
+    """The less its heading says, the more a column's cells must."""
+    base = guess.meaning.removeprefix("pickup ").rstrip(" 2345")
+    if base in WINDOW and not words.notions & {"window", "time", "shift", "early", "late"}:
+        vague = base == "window" or words.unknown or "vehicle" in words.notions
+        if vague and not looks.has_clock_times(sample):
+            return False
+    if base == "address" and "address" not in words.notions:
+        return looks.share(looks.is_address, sample) >= 0.5
+    if (
+        base == "coordinates"
+        and not words.notions & {"coord", "lat", "place"}
+        and not looks.are_precise(sample)
+    ):
+        return False
+    needed = 0.9 if base == "type" and "type" not in words.notions else 0.5
+    return looks.fit(guess.meaning, sample) >= needed and not _is_point(guess, sample)
+
+
+def _is_point(heading: Heading, sample: Sequence[Any]) -> bool:
+    return heading.meaning == "name" and bool(sample) and looks.fit("coordinates", sample) > 0.5
+
+
+def as_stated(meaning: str, heading: str, vocabulary: Vocabulary) -> Heading | None:
+    """What `--columns MEANING=HEADING` says. The heading's unit holds unless the meaning has one."""
+    name, unit = meaning.partition("(")[0].strip().casefold(), wording(meaning[:80]).unit
+    if name in vocabulary.meanings:
+        found = _with_unit(name, -1, unit)
+    elif understood := understand(meaning, vocabulary):
+        found = understood._replace(rank=-1)
+    else:
+        return None
+    return found._replace(unit=found.unit or wording(heading[:80]).unit)
 
 
 def known_headings(row: Iterable[object]) -> int:
     return sum(bool(understand(cell, ORDERS) or understand(cell, FLEET)) for cell in row)
+
+
+def is_usual_heading(cell: object) -> bool:
+    return any(one.rank < GUESSED for words in (ORDERS, FLEET) for one in _readings(cell, words))

@@ -52,6 +52,7 @@ OF_ORDERS = {
     "splittable": "May be split",
     **{f"{end}{n}": f"{_VISIT[end]}{n}" for n in WINDOW_NUMBERS[1:] for end in WINDOW},
     **{f"pickup {meaning}": f"Pickup: {label.lower()}" for meaning, label in _VISIT.items()},
+    **{f"depot {meaning}": f"Depot: {_VISIT[meaning].lower()}" for meaning in PLACE},
     **{f"pickup {kind}": f"{kind.capitalize()} to collect" for kind in LOADS},
 }
 OF_FLEET = (

@@ -1,117 +1,97 @@
-"""Where a sheet's rows lie, and which of them are depots."""
+"""Where a sheet's rows lie."""
 
 import re
-from functools import cached_property, partial
-from typing import Any
-
-import numpy as np
+from dataclasses import dataclass
+from functools import partial
 
 from tourmarket.formats.sheets import cells
-from tourmarket.formats.sheets.table import Table
-from tourmarket.formats.text import quoted
-from tourmarket.model.errors import InputError, notice
+from tourmarket.formats.sheets.meanings import ADDRESS
+from tourmarket.formats.sheets.table import Table, is_blank
+from tourmarket.formats.sheets.words import plain
 
 Point = tuple[float, float]
+Axes = tuple[str, str]
 
 GEOGRAPHIC, PLANE = ("longitude", "latitude"), ("x", "y")
-_DEPOT_NAME = re.compile(r"(?i)(d[eé]p[oô]t|warehouse)([ _-]?\d+| [a-z])?")
-_YES = {"1", "x", "y", "yes", "true"}
 _ANGLE_READERS = {
     "longitude": partial(cells.degrees, poles="EW", limit=180),
     "latitude": partial(cells.degrees, poles="NS", limit=90),
 }
 
 
-def axes_of(table: Table) -> tuple[str, str] | None:
-    return next((axes for axes in (GEOGRAPHIC, PLANE) if table.meanings.issuperset(axes)), None)
+@dataclass(slots=True)
+class Place:
+    point: Point | None = None
+    address: tuple[str, ...] = ()  # the parts in ADDRESS, if any is given
+    column: str = ""  # the meaning that messages point to
+    lack: str = "the place is missing"  # why there is no point; empty where that is told already
+    is_blank: bool = False
 
 
-def points(table: Table, axes: tuple[str, str], optional: bool = False) -> list[Any]:
-    """A point for each row; None where it is `optional` and left out."""
-    readers = [_ANGLE_READERS.get(axis) or partial(cells.number, mark=table.mark(axis)) for axis in axes]
-    found: list[Any] = list(zip(*map(table.values, axes, readers), strict=True))
-    for row, point in enumerate(found):
-        if point == (None, None) and optional:
-            found[row] = None
-        elif None in point:
-            raise table.error(row, axes[point.index(None)], "the coordinate is missing")
-        elif axes == GEOGRAPHIC and point == (0, 0):
-            raise table.error(row, "latitude", "0, 0 lies in the ocean; was the address not found?")
-    return found
+def axes_of(table: Table, prefix: str = "") -> Axes | None:
+    meanings = table.meanings
+    for axes in (GEOGRAPHIC, PLANE):
+        if meanings.issuperset(prefix + axis for axis in axes):
+            return axes
+    return GEOGRAPHIC if prefix + "coordinates" in meanings else None
 
 
-class Places:
-    """The nodes: first depots that are given by coordinates, then the rows of the sheet of orders."""
+def has_addresses(table: Table) -> bool:
+    return bool(table.meanings & {"address", "street", "postcode", "city"})
 
-    def __init__(self, table: Table, axes: tuple[str, str], depot: Any) -> None:
-        self.table, self.axes = table, axes
-        self.points: list[Point] = points(table, axes)
-        self.ids, self.names = table.texts("id"), table.texts("name")
-        self.added: dict[Point, int] = {}
-        # Until `node` numbers them, depots are rows, or -1, -2, ... for the added ones.
-        self.depots = dict.fromkeys(self._marked())
-        self.default = next(iter(self.depots), None)
-        if depot is not None:
-            self.default = self._from_option(depot)
 
-    def node(self, depot: int) -> int:
-        return -1 - depot if depot < 0 else len(self.added) + depot
+def read_places(table: Table, prefix: str = "") -> list[Place]:
+    """`prefix` is that of the columns' meanings. Addresses are read only where a row has no coordinates."""
+    axes = axes_of(table, prefix)
+    if axes is None:
+        column = next((prefix + part for part in ADDRESS if prefix + part in table.columns), "")
+        places = [Place(column=column, lack="the address is missing", is_blank=True) for _ in table.rows]
+    elif all(prefix + axis in table.columns for axis in axes):
+        places = _from_two_columns(table, prefix, axes)
+    else:
+        places = _from_one_column(table, prefix + "coordinates")
+    if axes != PLANE and any(place.point is None for place in places):
+        parts = zip(*(table.cells(prefix + part) for part in ADDRESS), strict=True)
+        for place, row in zip(places, parts, strict=True):
+            address = tuple("" if is_blank(cell) else cells.text_of(cell) for cell in row)
+            if place.point is None and place.lack and any(address[:-1]):
+                place.address, place.is_blank = address, False
+    return places
 
-    def named(self, label: str) -> int:
-        """Makes the row with this name or id a depot."""
-        rows = self._rows_by_label.get(label.strip().casefold(), [])
-        if len(rows) != 1:
-            raise ValueError(f"is the name or id of {len(rows) or 'no'} rows in {self.table.source}")
-        self.depots.setdefault(rows[0])
-        return rows[0]
 
-    def at(self, point: Point) -> int:
-        depot = self.added.setdefault(point, -1 - len(self.added))
-        self.depots.setdefault(depot)
-        return depot
+def _checked(point: Point, column: str, axes: Axes) -> Place:
+    if axes == GEOGRAPHIC and point == (0, 0):
+        return Place(column=column, lack="0, 0 lies in the ocean; was the address not found?")
+    return Place(point, column=column)
 
-    @cached_property
-    def _rows_by_label(self) -> dict[str, list[int]]:
-        rows: dict[str, list[int]] = {}
-        for row, pair in enumerate(zip(self.ids, self.names, strict=True)):
-            for label in set(map(str.casefold, pair)):
-                rows.setdefault(label, []).append(row)
-        return rows
 
-    def _marked(self) -> list[int]:
-        kinds = [str(cell).casefold() for cell in self.table.cells("type")]
-        flags = "type" in self.table.columns and "depot" in self.table.columns["type"].heading.casefold()
-        if flags and set(kinds) <= {*_YES, "", "0", "n", "no", "false"}:
-            rows = [row for row, kind in enumerate(kinds) if kind in _YES]
+def _from_two_columns(table: Table, prefix: str, axes: Axes) -> list[Place]:
+    meanings = [prefix + axis for axis in axes]
+    readers = [
+        _ANGLE_READERS.get(axis) or partial(cells.number, mark=table.mark(prefix + axis)) for axis in axes
+    ]
+    named = meanings[axes == GEOGRAPHIC]
+    places = []
+    rows = zip(*map(table.values, meanings, readers), *map(table.cells, meanings), strict=True)
+    for first, second, *written in rows:
+        if first is not None and second is not None:
+            places.append(_checked((first, second), named, axes))
+        elif blank := [meaning for meaning, cell in zip(meanings, written, strict=True) if is_blank(cell)]:
+            places.append(Place(column=blank[0], lack="the coordinate is missing", is_blank=len(blank) == 2))
         else:
-            rows = [row for row, kind in enumerate(kinds) if not flags and _DEPOT_NAME.fullmatch(kind)]
-        if rows:
-            self.table.texts("type")
-            return rows
-        labels = enumerate(zip(self.ids, self.names, strict=True))
-        return [row for row, pair in labels if any(map(_DEPOT_NAME.fullmatch, pair))]
+            places.append(Place(lack=""))
+    return places
 
-    def _from_option(self, depot: Any) -> int:
-        text = (
-            ",".join(map(str, depot))
-            if hasattr(depot, "__len__") and not isinstance(depot, str)
-            else str(depot)
+
+def _from_one_column(table: Table, meaning: str) -> list[Place]:
+    longitude_first = bool(re.search("(lon|lng).*lat", plain(table.columns[meaning].heading)))
+    remark = " (longitude first)" if longitude_first else " (latitude first)"
+    points = table.values(meaning, partial(cells.point, longitude_first=longitude_first), remark)
+    return [
+        _checked(point, meaning, GEOGRAPHIC)
+        if point
+        else Place(
+            column=meaning, lack="the coordinates are missing" * is_blank(cell), is_blank=is_blank(cell)
         )
-        try:
-            return self.named(text)
-        except ValueError as error:
-            form = "LATITUDE,LONGITUDE" if self.axes == GEOGRAPHIC else "X,Y"
-            fault = InputError(f"--depot {quoted(text)} {error}, and is not {form}")
-        try:
-            first, second = (cells.number(part.strip(), ".") for part in text.split(","))
-        except ValueError:
-            raise fault from None
-        if self.axes == PLANE:
-            return self.at((first, second))
-        if abs(first) > 90 or abs(second) > 180:
-            raise fault
-        if self.points:
-            centre = np.median(self.points, axis=0)
-            if np.hypot(*(centre - (second, first))) > 10 * np.hypot(*(centre - (first, second))) + 1:
-                notice(f"--depot {text} lies far from the orders; latitude comes first, then longitude")
-        return self.at((second, first))
+        for point, cell in zip(points, table.cells(meaning), strict=True)
+    ]

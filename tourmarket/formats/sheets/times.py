@@ -6,20 +6,45 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from tourmarket.formats.sheets import cells
-from tourmarket.formats.sheets.headings import SECONDS
+from tourmarket.formats.sheets.cells import SECONDS
+from tourmarket.formats.sheets.dates import settled
+from tourmarket.formats.sheets.meanings import WINDOW, WINDOW_NUMBERS
 from tourmarket.formats.sheets.table import Table
 
 Window = tuple[float, float]
 
-_BETWEEN_WINDOWS = re.compile(r"[;|\n&/]|,(?=\s|\d+:)|\band\b")
-_BETWEEN_ENDS = re.compile(r"[-\u2013\u2014]|\bto\b|\bbis\b")
 _LONGEST_STOP = 3 * 3600  # a longer service time without a unit is more likely meant in another unit
-_WINDOW_COLUMNS = ("earliest", "latest", "window")
+_ANY_TIME = re.compile(r"(?i)any( ?time)?|all ?day|flexible|ganztags|egal|toute la journée|todo el día")
+_PREFIXES = ("pickup ", "")
+_MOMENTS = [f"{side}{end}{n}" for side in _PREFIXES for n in WINDOW_NUMBERS for end in WINDOW]
+
+
+def moment_columns(table: Table) -> list[str]:
+    """Those that hold times of day, in the order in which these usually come."""
+    return [meaning for meaning in (*_MOMENTS, "break start", "break end") if meaning in table.columns]
+
+
+def first_days(table: Table) -> list[str]:
+    """For each row, the date of the first of its times that has one."""
+    columns = [table.cells(meaning) for meaning in moment_columns(table)]
+    days = {cell: cells.day_in(cell) for column in columns for cell in set(column)}
+    if not any(days.values()):
+        return [""] * len(table.rows)
+    return [next(filter(None, map(days.get, row)), "") for row in zip(*columns, strict=True)]
+
+
+def _merged(windows: Iterable[Window]) -> list[Window]:
+    merged: list[Window] = []
+    for opens, closes in sorted(windows):
+        if merged and opens <= merged[-1][1]:
+            opens, closes = merged[-1][0], max(closes, merged.pop()[1])
+        merged.append((opens, closes))
+    return merged
 
 
 def has_clock_times(tables: Iterable[Table]) -> bool:
     for table in tables:
-        for meaning in table.columns.keys() & {*_WINDOW_COLUMNS, "service"}:
+        for meaning in [*moment_columns(table), *(table.columns.keys() & {"service", "pickup service"})]:
             if table.unit(meaning) in SECONDS:
                 return True
             for cell in set(table.cells(meaning)):
@@ -35,49 +60,74 @@ class Times:
 
     def __init__(self, by_clock: bool) -> None:
         self.by_clock = by_clock
-        self._day = ""
 
-    def windows(self, table: Table) -> list[list[Window] | None]:
-        """From a column for each end, or from one column such as "8:00-12:00; 14:00-16:00"."""
-        opens, closes = (table.values(end, self._moment_reader(table, end)) for end in ("earliest", "latest"))
-        windows = self.ranges(table, "window")
-        for row, (first, last) in enumerate(zip(opens, closes, strict=True)):
-            if first is None and last is None:
+    def windows(self, table: Table, prefix: str = "") -> list[list[Window] | None]:
+        """From a column for each end, or one such as "8:00-12:00; 14:00-16:00"; perhaps numbered."""
+        found: list[list[Window] | None] = [None] * len(table.rows)
+        for number in WINDOW_NUMBERS:
+            earliest, latest, window = (f"{prefix}{end}{number}" for end in WINDOW)
+            if not table.columns.keys() & {earliest, latest, window}:
                 continue
-            if windows[row]:
-                raise table.error(row, "window", "the row has an earliest or latest time as well")
-            try:
-                windows[row] = [self._window(first or 0.0, math.inf if last is None else last)]
-            except ValueError as error:
-                raise table.error(row, "latest", f"the window {error}") from None
+            given = zip(self.between(table, earliest, latest), self.ranges(table, window), strict=True)
+            for row, (ends, ranges) in enumerate(given):
+                if ends and ranges and [ends] != ranges and not table.columns[window].guessed:
+                    table.fault(row, window, "the row has an earliest or latest time as well")
+                elif new := [ends] if ends else ranges:
+                    found[row] = _merged([*(found[row] or ()), *new])
+        return found
+
+    def between(self, table: Table, earliest: str, latest: str) -> list[Window | None]:
+        windows: list[Window | None] = [None] * len(table.rows)
+        ends = zip(self._moments(table, earliest), self._moments(table, latest), strict=True)
+        for row, (first, last) in enumerate(ends):
+            if first is not None or last is not None:
+                try:
+                    windows[row] = self._window(first or 0.0, math.inf if last is None else last)
+                except ValueError as error:
+                    table.fault(row, latest, f"the window {error}")
         return windows
+
+    def _moments(self, table: Table, meaning: str) -> list[float | None]:
+        """A time that is dated after its row's first counts on from 24:00."""
+        moments = table.values(meaning, self._moment_reader(table, meaning))
+        firsts = first_days(table) if meaning in table.columns else []
+        if not any(firsts):
+            return moments
+        days = list(map(cells.day_in, table.cells(meaning)))
+        dates = settled([*firsts, *days])
+        for row, (first, day, moment) in enumerate(zip(firsts, days, moments, strict=True)):
+            if day not in ("", first) and moment is not None:
+                gaps = [(late - early).days for early, late in zip(dates[first], dates[day], strict=False)]
+                if (gap := min(gaps, key=abs, default=-1)) < 0:
+                    table.fault(row, meaning, f"the date {day} is not on or after {first}")
+                moments[row] = moment + cells.DAY * max(gap, 0)
+        return moments
 
     def ranges(self, table: Table, meaning: str) -> list[list[Window] | None]:
         moment = self._moment_reader(table, meaning)
 
-        def read(cell: Any) -> list[Window]:
-            parts = filter(str.strip, _BETWEEN_WINDOWS.split(str(cell)))
-            pairs = [[end.strip() for end in _BETWEEN_ENDS.split(part)] for part in parts]
-            if any(len(pair) != 2 for pair in pairs):
-                raise ValueError("is not a window such as 8:30-12:00")
-            if any(re.search("(?i)p", last) and not re.search("(?i)[ap]", first) for first, last in pairs):
+        def read(cell: Any) -> list[Window] | None:
+            if _ANY_TIME.fullmatch(str(cell)):
+                return None
+            pairs = cells.ranges(cell)
+            if any(re.search("(?i)p", last) and not re.search("(?i)[ap]|^$", first) for first, last in pairs):
                 raise ValueError("needs am or pm at both ends")
-            merged: list[Window] = []
-            for opens, closes in sorted(self._window(*map(moment, pair)) for pair in pairs):
-                if merged and opens <= merged[-1][1]:
-                    opens, closes = merged[-1][0], max(closes, merged.pop()[1])
-                merged.append((opens, closes))
-            return merged
+            return _merged(
+                self._window(moment(first) if first else 0.0, moment(last) if last else math.inf)
+                for first, last in pairs
+            )
 
         return table.values(meaning, read)
 
-    def durations(self, table: Table, meaning: str, usual: str = "min") -> list[float | None]:
+    def durations(
+        self, table: Table, meaning: str, usual: str = "min", longest: float = 0
+    ) -> list[float | None]:
         """`usual` is the unit of a bare number where the heading names none."""
         amount = table.amount_reader(meaning)
         if not self.by_clock:
             return table.values(meaning, amount)
         unit = self._unit(table, meaning)
-        longest = _LONGEST_STOP if usual == "min" else cells.DAY
+        longest = longest or (_LONGEST_STOP if usual == "min" else cells.DAY)
 
         def read(cell: Any) -> float:
             if (seconds := cells.span(cell)) is not None:
@@ -117,11 +167,7 @@ class Times:
 
         def read(cell: Any) -> float:
             if written := cells.clock(cell):
-                seconds, day = written
-                self._day = self._day or day
-                if day not in ("", self._day):
-                    raise ValueError(f"is not on {self._day}, as other times are; plan one day at a time")
-                return seconds
+                return written[0]
             try:
                 value = amount(cell)
             except ValueError:

@@ -5,6 +5,7 @@ every blank between them and every cell of a merged range.
 """
 
 import io
+import re
 import warnings
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
@@ -13,13 +14,15 @@ from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
 from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.styles.stylesheet import apply_stylesheet
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import from_excel, from_ISO8601
 from openpyxl.xml.constants import SHEET_MAIN_NS
 
+from tourmarket.formats.sheets.cells import Money
 from tourmarket.formats.sheets.grid import Grid, Unreadable, tidy_cell
-from tourmarket.formats.sheets.headings import known_headings
+from tourmarket.formats.sheets.headings import is_usual_heading
 from tourmarket.formats.sheets.package import Package
 from tourmarket.model.errors import InputError
 
@@ -27,6 +30,7 @@ _ROW, _CELL, _VALUE, _FORMULA, _INLINE, _RUN, _TEXT, _MERGE = (
     f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "c", "v", "f", "is", "r", "t", "mergeCell")
 )
 _FREE_BLANKS, _BLANKS_PER_CELL = 1_000_000, 50
+_CURRENCY = re.compile(r"[€£¥]|\$(?!-)|CHF|EUR")  # "[$-407]" only names a language
 _UNCOMPUTED = Unreadable("a formula has no result yet; open and save the workbook")
 _MERGED = Unreadable("the cell is merged with the one above; unmerge it")
 
@@ -57,6 +61,12 @@ class _Workbook:
         apply_stylesheet(self._package, reader.wb)
         self._book, self._sheets = reader.wb, reader.parser.find_sheets()
         self._strings = [tidy_cell(text) for text in reader.shared_strings]
+        formats = BUILTIN_FORMATS | dict(enumerate(reader.wb._number_formats, BUILTIN_FORMATS_MAX_SIZE))
+        self._money_styles = {
+            number
+            for number, style in enumerate(reader.wb._cell_styles)
+            if _CURRENCY.search(formats.get(style.numFmtId) or "")
+        }
 
     def grids(self) -> Iterator[Grid]:
         parts = set(self._package.namelist())
@@ -99,7 +109,7 @@ class _Workbook:
     def _number(self, text: str, style: int) -> Any:
         number = int(text) if text.lstrip("-").isdecimal() and len(text) < 300 else float(text)
         if style not in self._book._date_formats:
-            return number
+            return Money(number) if style in self._money_styles else number
         try:
             return from_excel(number, self._book.epoch, timedelta=style in self._book._timedelta_formats)
         except (OverflowError, ValueError):
@@ -114,7 +124,7 @@ class _Workbook:
             left, top, _, bottom = range_boundaries(cells)
             above = rows.get(top, {}).get(left)
             # The cells below would pass for empty.
-            if above is not None and not known_headings([above]):
+            if above is not None and not is_usual_heading(above):
                 below = numbers[bisect_right(numbers, top) : bisect_left(numbers, bottom + 1)]
                 self._spend(len(below), source)
                 for number in below:
