@@ -67,7 +67,10 @@ def absent(address: Address, houses: list[House], rng: random.Random) -> Address
                 replace(address, postcode=far[0], town=far[1], country=""),
             ]
         )
-        if (changed.number, changed.town) not in taken and (changed.town or not address.town):
+        is_same_town = not changed.town or (changed.postcode and changed.postcode == address.postcode)
+        if (changed.number, changed.town) not in taken and not (
+            is_same_town and changed.town != address.town
+        ):
             return changed
 
 
@@ -77,12 +80,16 @@ def trials(
     rng = random.Random(seed)
     drawn = rng.sample(houses, count) if count <= len(houses) else rng.choices(houses, k=count)
     usual = typist.USUAL
+
+    def with_one_of(slips: list[typist.Slip]) -> list[Case]:
+        return [
+            (typist.typed(address, rng, {rng.choice(slips): 1, **usual}), point) for address, point in drawn
+        ]
+
     for title, cases in {
         "usual slips": [(typist.typed(address, rng, usual), point) for address, point in drawn],
-        "an unusual slip on top": [
-            (typist.typed(address, rng, {rng.choice(typist.UNUSUAL): 1, **usual}), point)
-            for address, point in drawn
-        ],
+        "a rare slip on top": with_one_of(typist.RARE),
+        "a held-out slip on top": with_one_of(typist.HELD_OUT),
         "number or town not in the map": [
             (typist.typed(absent(address, houses, rng), rng, usual | {typist.omission: 0}), None)
             for address, _ in drawn

@@ -139,6 +139,35 @@ def wrong_encoding(address: Address, _: random.Random) -> Address:
     return _both(address, lambda text: text.encode("ascii", "replace").decode())
 
 
+def swapped_words(address: Address, _: random.Random) -> Address:
+    return replace(address, street=" ".join(reversed(re.split("[ -]", address.street))))
+
+
+def scanned(address: Address, rng: random.Random) -> Address:
+    misread = rng.choice([("l", "1"), ("o", "0"), ("m", "rn"), ("e", "c"), ("i", "l")])
+    return _both(address, lambda text: text.replace(*misread, 1))
+
+
+def in_english(address: Address, _: random.Random) -> Address:
+    return replace(address, street=re.sub(r"(?i)strasse$|^rue\b", " Street", address.street).strip())
+
+
+def town_twice(address: Address, _: random.Random) -> Address:
+    return replace(address, before=address.town)
+
+
+def phone(address: Address, rng: random.Random) -> Address:
+    return replace(address, after=f"Tel. 555 {rng.randint(10, 99)} {rng.randint(10, 99)}")
+
+
+def stray_signs(address: Address, rng: random.Random) -> Address:
+    return _both(address, rng.choice(['"{}"', "{}..", "*{}", "{} -", "_{}\xa0"]).format)
+
+
+def no_vowels(address: Address, _: random.Random) -> Address:
+    return replace(address, street=re.sub(r"(?<=\w{4})[aeiou]", "", address.street))
+
+
 # Each with the share of the addresses that it befalls.
 USUAL: dict[Slip, float] = {
     abbreviation: 0.5,
@@ -150,7 +179,7 @@ USUAL: dict[Slip, float] = {
     case: 0.5,
 }
 # An address gets one of these on top.
-UNUSUAL: list[Slip] = [
+RARE: list[Slip] = [
     two_typos,
     by_ear,
     customer,
@@ -160,6 +189,10 @@ UNUSUAL: list[Slip] = [
     no_spaces,
     wrong_encoding,
 ]
+
+
+# The matcher is not tuned on these. Move one to RARE if it ever is.
+HELD_OUT: list[Slip] = [swapped_words, scanned, in_english, town_twice, phone, stray_signs, no_vowels]
 
 
 def typed(address: Address, rng: random.Random, slips: dict[Slip, float]) -> Query:

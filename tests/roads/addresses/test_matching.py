@@ -29,6 +29,8 @@ SURE = {
     "Hinterwald 4, Oberau": (10, 31),
     "St. Annapl. 2": (15, 5),
     "Bödenweg 5": (20, 20),
+    "M?hlgasse 3, ring twice, Oberau": (3.1, 14.1),
+    "Snakt Anna Pl. 2, Oberau": (15, 5),
     "Winkel 6, Oberau": (25, 20),
     "Feldweg 6": (12.5, 16),
     "Feldweg 40b": (5.5, 25),
@@ -60,9 +62,9 @@ DOUBTFUL = [
     ("Hauptstrasse, Oberau", "no house number"),
     ("Mühlgasse 3, Belmont", "not found in Belmont"),
     ("Mühlgasse 3, Oberau, Germany", "not found in DE"),
-    ("Mühlgasse 3, Farawayton", "'farawayton' was not understood"),
-    ("Mühlgasse 3, Bad Oberau", "'bad' was not understood"),
-    ("Alte Mühlgasse 3, Oberau", "'alte' was not understood"),
+    ("Mühlgasse 3, Farawayton", "'Farawayton' was not understood"),
+    ("Mühlgasse 3, Bad Oberau", "'Bad' was not understood"),
+    ("Alte Mühlgasse 3, Oberau", "'Alte' was not understood"),
     ("Unknown 3, Mühlgasse, Oberau", "not understood"),
     ("Mühlweg 3, Oberau", "only a similar name; candidates: Mühlgasse 3"),
     ("Via Garibaldi 10, Belmont", "only a similar name"),
@@ -73,7 +75,9 @@ DOUBTFUL = [
     ("Feldweg 23, Oberau", "far apart"),
     ("Markt24", "more than one place"),
     ("Gasthof Löwen, Nirgendweg 5, Oberau", "Gasthof Löwen"),
-    ("3 bd Albert II, Belmont", ""),
+    ("3 bd Albert II, Belmont", "candidates: Boulevard Albert Ier"),
+    ("Am Feld 6, Oberau", "only a similar name"),
+    ("Via Giuseppe Garib 10, Belmont", "only a similar name"),
     ("Belmont", "the centre of Belmont"),
 ]
 
@@ -118,7 +122,7 @@ def test_columns(valley):
     matches = locate(queries, map=valley)
     assert [(match.doubt, match.point) for match in matches] == [("", at(*one)) for one in queries.values()]
     [match] = locate([Query(2, "Mühlgasse 3", postcode="7001", city="Farawayton")], map=valley)
-    assert "farawayton" in match.doubt
+    assert "Farawayton" in match.doubt
 
 
 def test_the_index_follows_the_content_of_the_file(valley, tmp_path, monkeypatch):

@@ -78,7 +78,7 @@ def test_the_usage_policy_is_kept(server):
         ("Hauptstr. 5, Oberau", [place(47.1, category="highway", road="Hauptstraße")], "no number 5"),
         ("Hauptstr. 5, Oberau", [place(47.1, category="place", name="Oberau")], "not that address"),
         ("Hauptstr. 1, 7002 Oberau", [HOUSE], "postcode"),
-        ("Hauptstr. 1, Belmont", [HOUSE], "belmont"),
+        ("Hauptstr. 1, Belmont", [HOUSE], "Belmont"),
     ],
 )
 def test_its_answers_are_judged(server, text, answer, doubt):

@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 import osmium
@@ -90,7 +90,8 @@ class _Reader:
         return self._extract
 
     def _tags(self, item: Any) -> Tags:
-        own = {key: " ".join(value.split()) for key, value in item.tags if value.strip()}
+        tags = islice(item.tags, len(item.tags))  # reaching the end costs a slow exception in C++
+        own = {key: " ".join(value.split()) for key, value in tags if value.strip()}
         return self._inherited.get((item.type_str(), item.id), {}) | own
 
     def _relation(self, relation: Any) -> None:

@@ -70,7 +70,7 @@ def take_edits(row: Row) -> str:
     edits = {
         column: row[column]
         for column, was in zip(_WATCHED, key.groups()[1:], strict=True)
-        if row[column] and "?" not in row[column] and mark(row[column]) != was
+        if row[column] and not re.search("[?\ufffd]", row[column]) and mark(row[column]) != was
     }
     correction = edits.pop("correction", "")
     edit = next((cell for column, cell in edits.items() if column == "position" or has_words(cell)), "")

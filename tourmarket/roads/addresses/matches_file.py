@@ -25,7 +25,7 @@ from tourmarket.roads.addresses.match_rows import (
 )
 from tourmarket.roads.addresses.query import Match, Query
 
-_CODE_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850", "cp1251", "cp1253", "cp1254", "cp1257", "latin-1")
+_CODE_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850", "cp1251", "cp1253", "cp1254", "cp1257", "utf-8-sig")
 
 
 class MatchesFile:

@@ -1,6 +1,8 @@
 """Weighs every way to read an address against the gazetteer, and says what speaks against the best."""
 
-from collections.abc import Iterator
+import math
+import re
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from tourmarket.roads.addresses.gazetteer import Gazetteer, Kind, Setting, Spot
@@ -9,13 +11,16 @@ from tourmarket.roads.addresses.numbers import postcode_key
 from tourmarket.roads.addresses.query import Match, Query, metres
 from tourmarket.roads.addresses.reading import MOST_WORDS, Column, Reader, Reading, Token, spans, tokens_of
 from tourmarket.roads.addresses.street import Street
-from tourmarket.roads.addresses.words import accents, joined
+from tourmarket.roads.addresses.words import Words, accents, joined, words
+
+Search = Callable[[Words], dict[int, Fit]]
 
 SAME_PLACE = 100.0  # metres
 _SAME_STRETCH = 300.0  # a street that only just crosses a boundary is not in two towns
 _MOST_LISTED = 3
 
 # Costs, in typos.
+_ABBREVIATED = 0.1
 _ASIDE, _STRAY = 1.5, 3.0  # for each word that is not explained
 _NO_SUCH_NUMBER = 2.0
 _OTHER_POSTCODE, _OTHER_TOWN = 1.5, 4.0
@@ -62,7 +67,16 @@ class Matcher:
         tokens = tokens_of(query)
         if not tokens or len(tokens) > MOST_WORDS:
             return Match(None, "too long for an address" if tokens else "the address is empty")
-        candidates = sorted(self._candidates(tokens, accents(query.line)), key=lambda one: one.cost)
+        # Looking for typos is slow in a large map, and finds no rival to a house that fits as it was typed.
+        for search in (self._names.fits_without_typos, self._names.fits):
+            candidates = sorted(
+                self._candidates(tokens, accents(query.line), search), key=lambda one: one.cost
+            )
+            if candidates and candidates[0].cost <= _ABBREVIATED:
+                break
+        return self._verdict(query, tokens, candidates)
+
+    def _verdict(self, query: Query, tokens: list[Token], candidates: list[_Candidate]) -> Match:
         is_house = bool(candidates) and candidates[0].is_exact and bool(candidates[0].spot.number)
         if not is_house and (town := self._town_alone(tokens)):
             return town
@@ -75,7 +89,7 @@ class Matcher:
         if not best.is_exact:
             point, neighbours = best.street.near(best.reading.number, best.spot.setting.municipality)
         rivals = [other for other in candidates[1:] if _is_rival(other, best)]
-        objections = list(self._objections(best, rivals))
+        objections = list(self._objections(query, best, rivals))
         if not objections:
             return Match(point, "", label)
         return Match(point, "; ".join(objections) + _listing([best, *rivals, *candidates], neighbours), label)
@@ -97,15 +111,13 @@ class Matcher:
         names = " | ".join(f"the centre of {name}" for name, *_ in centres[:_MOST_LISTED])
         return Match(centres[0][1:], f"no street is given; candidates: {names}", centres[0][0])
 
-    def _candidates(self, tokens: list[Token], typed_accents: set[str]) -> list[_Candidate]:
+    def _candidates(self, tokens: list[Token], typed_accents: set[str], search: Search) -> list[_Candidate]:
         among = [at for at, token in enumerate(tokens) if token.column is Column.STREET]
         if not any(tokens[at].word[0].isalpha() for at in among):  # a village whose houses have no street
             among = [at for at, token in enumerate(tokens) if token.column is Column.CITY]
         options = []
         for run, typed in spans(tokens, among):
-            if joined(typed).isdigit() or (self._reader.is_town(typed) and not self._names.has(typed)):
-                continue
-            if fits := self._names.fits(typed):
+            if not joined(typed).isdigit() and (fits := self._fits(typed, search)):
                 reading = self._reader.read(tokens, run)
                 rest = _ASIDE * len(reading.asides) + _STRAY * len(reading.strays)
                 options += [(rest + fit.cost, name, fit, reading) for name, fit in fits.items()]
@@ -113,7 +125,7 @@ class Matcher:
         # Of two names that differ in an accent, the one without is not meant where the accent was typed.
         accented = [accents(self._gazetteer.names[name]) & typed_accents for _, name, _, _ in options]
         found: list[_Candidate] = []
-        least = float("inf")
+        least = math.inf
         for (cost, name, fit, reading), shared in zip(options, accented, strict=True):
             if cost > least + _LISTED:
                 break
@@ -125,6 +137,13 @@ class Matcher:
                 found.append(candidate)
                 least = min(least, candidate.cost)
         return found
+
+    def _fits(self, typed: Words, search: Search) -> dict[int, Fit]:
+        """A town's name stands for no station or shop, and for a street only if that has just this name."""
+        if not self._reader.is_town(typed):
+            return search(typed)
+        fits = self._names.fits_without_typos(typed)
+        return {name: fit for name, fit in fits.items() if fit.cost == 0 and self._street(name).stretches}
 
     def _street(self, name: int) -> Street:
         index = self._gazetteer.named[name]
@@ -164,7 +183,7 @@ class Matcher:
             return _Agreement(_OTHER_POSTCODE if named else _OTHER_TOWN, False, "the postcode does not fit")
         return _Agreement(0.0, bool(named), "" if named else f"{self._source} does not have that postcode")
 
-    def _objections(self, best: _Candidate, rivals: list[_Candidate]) -> Iterator[str]:
+    def _objections(self, query: Query, best: _Candidate, rivals: list[_Candidate]) -> Iterator[str]:
         reading, is_confirmed = best.reading, best.agreement.is_confirmed
         is_landmark = best.is_exact and best.spot.kind is Kind.LANDMARK
         if best.agreement.objection:
@@ -173,7 +192,9 @@ class Matcher:
             yield f"{self._source} has only a similar name"
         unread = reading.strays + ([] if is_confirmed and not is_landmark else reading.asides)
         if unread := unread + ([reading.number] if is_landmark and reading.number else []):
-            yield f"{' '.join(unread)!r} was not understood"
+            as_typed = {joined(words(word)): word for word in re.findall(r"\w+", query.line)}
+            shown = " ".join(dict.fromkeys(as_typed.get(joined((word,)), word) for word in unread))
+            yield f"{shown!r} was not understood"
         if not best.is_exact:
             lacks = f"{self._source} has no number {reading.number} in {label_of(best.spot, False)}"
             yield lacks if reading.number else "no house number is given"
@@ -185,9 +206,10 @@ class Matcher:
 
 def _is_hopeless(best: _Candidate) -> bool:
     """A wrong town alone does not make it so, nor do a customer's name and notes."""
-    flaws = best.fit.cost + _STRAY * len(best.reading.strays) + best.agreement.cost
-    is_house = best.is_exact and best.spot.kind is not Kind.LANDMARK
-    return flaws + (0 if is_house else _NO_SUCH_NUMBER * (best.fit.trust is Trust.NONE)) > _HOPELESS
+    flaws, strays = best.fit.cost + best.agreement.cost, len(best.reading.strays)
+    if best.is_exact and best.spot.number:
+        return flaws + min(strays, 1) * _ASIDE > _HOPELESS
+    return flaws + strays * _STRAY + (best.fit.trust is Trust.NONE) * _NO_SUCH_NUMBER > _HOPELESS
 
 
 def _is_rival(other: _Candidate, best: _Candidate) -> bool:

@@ -3,12 +3,21 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from tourmarket.roads.addresses.words import Forms, Words, common_sign, forms, joined, words
+from tourmarket.roads.addresses.words import (
+    LONG_COMMON_WORDS,
+    Forms,
+    Words,
+    common_sign,
+    forms,
+    joined,
+    words,
+)
 
 _STEM = 4  # letters by which a word that is cut short is looked up
 _MOST_SHARING = 400  # a stem of more names tells nothing
@@ -45,6 +54,10 @@ def _stems(name: Forms) -> set[str]:
     return {piece[:_STEM] for piece in name.pieces if len(piece) >= _STEM and not common_sign(piece)}
 
 
+def _best_of(hits: Iterable[tuple[int, Fit]]) -> dict[int, Fit]:
+    return dict(sorted(hits, key=lambda hit: -hit[1].cost))
+
+
 def _digits(key: str) -> str:
     return "".join(filter(str.isdigit, key))
 
@@ -67,11 +80,20 @@ class Names:
         if typed not in self._known:
             if _digits("".join(typed)) not in self._all_digits:
                 return {}
-            self._known[typed] = dict(sorted(self._search(forms(typed)), key=lambda hit: -hit[1].cost))
+            hits = list(self._search(forms(typed)))
+            if len(typed) > 1 and (mended := tuple(map(_mended, typed))) != typed:
+                for position, (cost, _) in self._search(forms(mended)):
+                    hits.append((position, Fit(cost + 1.2, Trust.IN_TOWN if cost < 0.5 else Trust.NONE)))
+            self._known[typed] = _best_of(hits)
         return self._known[typed]
 
-    def _search(self, typed: Forms) -> Iterator[tuple[int, Fit]]:
-        most = min(3, (len(typed.core) + 2) // 3) if len(typed.core) > 2 else 0
+    def fits_without_typos(self, typed: Words) -> dict[int, Fit]:
+        if _digits("".join(typed)) not in self._all_digits:
+            return {}
+        return _best_of(self._search(forms(typed), with_typos=False))
+
+    def _search(self, typed: Forms, with_typos: bool = True) -> Iterator[tuple[int, Fit]]:
+        most = min(3, (len(typed.core) + 2) // 3) if with_typos and len(typed.core) > 2 else 0
         for form, cost in (("full", 0.0), ("short", 0.1), ("bag", 0.4)):
             for key, edits in self._near(form, getattr(typed, form), most):
                 for position in self._keys[form][key]:
@@ -81,8 +103,11 @@ class Names:
                     yield position, Fit(cost + edits + (trust is Trust.NONE), trust)
         if len(typed.core) > 2:
             for position in self._keys["core"].get(typed.core, ()):
-                only_omits = typed.common <= self._forms(position).common
+                name = self._forms(position)
+                only_omits = typed.common <= name.common and typed.particles <= name.particles
                 yield position, Fit(1.0, Trust.IN_TOWN) if only_omits else Fit(3.0, Trust.NONE)
+        if not (with_typos or any(map(_is_cut, typed.pieces))):
+            return
         sharing = min((self._keys["stem"].get(stem, []) for stem in _stems(typed)), key=len, default=[])
         for position in sharing if len(sharing) <= _MOST_SHARING else ():
             if fit := _shortened(typed.pieces, self._forms(position).pieces):
@@ -92,6 +117,9 @@ class Names:
         return forms(words(self._names[position]))
 
     def _near(self, form: str, key: str, most: int) -> Iterator[tuple[str, int]]:
+        if not most:
+            yield from [(key, 0)] if key in self._keys[form] else []
+            return
         digits = _digits(key)
         for length in range(len(key) - most, len(key) + most + 1):
             if shelf := self._shelves.get((form, digits, length)):
@@ -99,6 +127,15 @@ class Names:
                     key, shelf, scorer=OSA.distance, score_cutoff=most, limit=None
                 ):
                     yield near, int(edits)
+
+
+@lru_cache(maxsize=1 << 14)
+def _mended(word: str) -> str:
+    """A mistyped common word would not be known for the one that the map abbreviates, or the other way."""
+    if len(word) < 4 or common_sign(word):
+        return word
+    near = process.extractOne(word, LONG_COMMON_WORDS, scorer=OSA.distance, score_cutoff=1)
+    return near[0] if near else word
 
 
 def _trust(typed: Forms, name: Forms, edits: int) -> Trust:
@@ -115,14 +152,19 @@ def _trust(typed: Forms, name: Forms, edits: int) -> Trust:
 
 def _shortened(typed: Words, name: Words) -> Fit | None:
     """Initials and words cut short, as in "J. F. Kennedy"; or words left out, which is less sure."""
-    rest = iter(name)
-    if not all(any(_stands_for(piece, whole) for whole in rest) for piece in typed):
-        return None
-    return Fit(0.8, Trust.IN_TOWN) if len(typed) == len(name) else Fit(2.5, Trust.NONE)
+    for pieces in (typed, (*typed[:-1], f"{typed[-1]}.")):  # a narrow field cuts the last word unmarked
+        rest = iter(name)
+        if all(any(_stands_for(piece, whole) for whole in rest) for piece in pieces):
+            is_whole = pieces is typed and len(typed) == len(name)
+            return Fit(0.8, Trust.IN_TOWN) if is_whole else Fit(2.5, Trust.NONE)
+    return None
 
 
 def _stands_for(piece: str, whole: str) -> bool:
     if piece == whole or (common_sign(piece) and common_sign(piece) == common_sign(whole)):
         return True
-    is_cut = piece.endswith(".") or (len(piece) == 1 and piece.isalpha())
-    return is_cut and whole.startswith(joined((piece,)))
+    return _is_cut(piece) and whole.startswith(joined((piece,)))
+
+
+def _is_cut(piece: str) -> bool:
+    return piece.endswith(".") or (len(piece) == 1 and piece.isalpha())

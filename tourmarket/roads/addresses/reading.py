@@ -12,7 +12,7 @@ from tourmarket.roads.addresses.gazetteer import Surroundings
 from tourmarket.roads.addresses.names import Names, Trust
 from tourmarket.roads.addresses.numbers import number_key, postcode_key
 from tourmarket.roads.addresses.query import Query
-from tourmarket.roads.addresses.words import PARTICLES, Words, forms, joined, plain, words
+from tourmarket.roads.addresses.words import Words, forms, joined, plain, words
 
 MOST_WORDS = 40
 _LONGEST_NAME = 9  # words
@@ -178,7 +178,7 @@ class Reader:
 
 
 def _names_a_street(word: str) -> bool:
-    return len(word) > 3 and word not in PARTICLES and bool(forms((word,)).common)
+    return len(word) > 3 and word not in vocabulary.IN_NOTES_TOO.split() and bool(forms((word,)).common)
 
 
 def _has_short_number(tokens: list[Token], free: list[int]) -> bool:

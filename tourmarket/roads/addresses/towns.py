@@ -2,8 +2,10 @@
 
 import re
 from collections import defaultdict
+from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tourmarket.model.arrays import Floats
 from tourmarket.roads.addresses.extraction import Extract, Line, Tags, names_in
@@ -15,6 +17,7 @@ from tourmarket.roads.addresses.query import METRES_PER_DEGREE, Point
 _SETTLEMENTS = {"city": 5000, "town": 2500, "village": 1500}
 _QUARTERS = {"borough": 2000, "suburb": 1200, "quarter": 700, "hamlet": 600, "neighbourhood": 400}
 _FARTHEST = 3.0
+_MOST_NEAR = 3
 _ABOUT_AS_NEAR = 1.3
 _MUNICIPAL_LEVELS = ("8", "7", "6", "5", "4")  # the first that a spot has counts
 _QUALIFIER = re.compile(r" ?\(.*| (?:am|an der|im|in|bei|ob|sur|upon|on|aan|nad) .*")
@@ -27,26 +30,28 @@ def gazetteer_of(extract: Extract) -> Gazetteer:
     )
     cities = {tags["name"] for tags, _ in places if tags["place"] in ("city", "town")}
     areas = _Areas(points, extract.boundaries, cities)
-    count = len(extract.found)
-    settlements, quarters = (_nearest(points[:count], places, reach) for reach in (_SETTLEMENTS, _QUARTERS))
+    names = [tags["name"] for tags, _ in places]
+    municipalities = np.unique(areas.municipality, return_inverse=True)[1]
+    nearby = [_nearest(points, places, municipalities, reaches) for reaches in (_SETTLEMENTS, _QUARTERS)]
+
+    @cache
+    def setting_of(
+        tagged: tuple[str, ...], municipality: str, quarters: tuple[str, ...], near: tuple[int, ...]
+    ) -> Setting:
+        city, suburb, postcode, country = tagged
+        nearest = [names[place] for place in near if place >= 0]
+        town = city or municipality or next(iter(nearest), "")
+        towns = {city, suburb, municipality, *quarters, *nearest} - {""}
+        return Setting(town, municipality or town, tuple(sorted(towns)), postcode, country.lower())
+
     spots = []
-    for row, found in enumerate(extract.found):
-        municipality = areas.municipality[row]
-        towns = {found.city, found.suburb, municipality, *areas.quarters.get(row, ())}
-        for near in (settlements[row], quarters[row]):
-            # A place that lies beyond a boundary is not the spot's town, however near.
-            near = [(far, place) for far, place in near if areas.municipality[count + place] == municipality]
-            names = [places[place][0]["name"] for far, place in near if far <= near[0][0] * _ABOUT_AS_NEAR]
-            towns.update(names)
-            if names and not areas.municipality[row] and not found.city:
-                found = found._replace(city=names[0])
-        town = found.city or municipality
+    for row, (found, near) in enumerate(zip(extract.found, np.hstack(nearby), strict=False)):
         postcode, country = found.postcode or areas.postcode[row], areas.country[row] or found.country
-        setting = Setting(town, municipality or town, tuple(sorted(towns - {""})), postcode, country.lower())
+        tagged, quarters = (found.city, found.suburb, postcode, country), tuple(areas.quarters.get(row, ()))
+        setting = setting_of(tagged, areas.municipality[row], quarters, tuple(near.tolist()))
         spots.append(Spot(found.name, found.number, found.kind, found.point, setting))
-    return Gazetteer.of(
-        spots, extract.other_names, _surroundings(extract, places, {s.setting for s in spots})
-    )
+    surroundings = _surroundings(extract, places, {spot.setting for spot in spots})
+    return Gazetteer.of(spots, extract.other_names, surroundings)
 
 
 def _country_code(tags: Tags) -> str:
@@ -123,20 +128,26 @@ class _Areas:
 
 
 def _nearest(
-    points: Floats, places: list[tuple[Tags, Point]], reaches: dict[str, int]
-) -> list[list[tuple[float, int]]]:
-    """For each point the places in reach, as their distance and index, the nearest first."""
+    points: Floats,
+    places: list[tuple[Tags, Point]],
+    municipalities: NDArray[np.intp],
+    reaches: dict[str, int],
+) -> NDArray[np.intp]:
+    """Each point's nearest place and those about as near, or -1. The places are the last of the points."""
     from scipy.spatial import KDTree
 
-    near: list[list[tuple[float, int]]] = [[] for _ in points]
+    space, first = _in_space(points), len(points) - len(places)
+    fars, indices = [np.full((len(points), 1), np.inf)], [np.full((len(points), 1), -1)]
     for kind, reach in reaches.items():
-        chosen = [index for index, (tags, _) in enumerate(places) if tags["place"] == kind]
-        if chosen and len(points):
-            tree = KDTree(_in_space(np.array([places[index][1] for index in chosen])) / reach)
-            fars, indices = tree.query(_in_space(points) / reach, k=3, distance_upper_bound=_FARTHEST)
-            for row, column in np.argwhere(np.isfinite(fars)).tolist():
-                near[row].append((fars[row, column], chosen[indices[row, column]]))
-    return [sorted(some) for some in near]
+        if chosen := [index for index, (tags, _) in enumerate(places) if tags["place"] == kind]:
+            tree = KDTree(space[first:][chosen] / reach)
+            far, found = tree.query(space / reach, k=_MOST_NEAR, distance_upper_bound=_FARTHEST)
+            indices.append(np.array([*chosen, -1])[found])
+            # A place beyond a boundary is not the point's town, however near.
+            fars.append(np.where(municipalities[first:][indices[-1]] == municipalities[:, None], far, np.inf))
+    order = np.argsort(np.hstack(fars), axis=1)[:, :_MOST_NEAR]
+    far, index = (np.take_along_axis(np.hstack(columns), order, axis=1) for columns in (fars, indices))
+    return np.where(np.isfinite(far) & (far <= far[:, :1] * _ABOUT_AS_NEAR), index, -1)
 
 
 def _in_space(points: Floats) -> Floats:

@@ -29,6 +29,7 @@ PARTICLES = """
 im in am an auf zum zur bei beim der die das dem den und ob de du des la le les l d et sur di del della dei
 degli delle dello dels el els los las y do da dos van het the of upon on and
 """
+IN_NOTES_TOO = "ring gate close place pass lot"  # common words that need not name a street
 NUMBER_SUFFIXES = "bis ter quater"
 NUMBER_SIGNS = "nr no num numero nummer n hnr hausnr hausnummer haus"
 FLOORS = "stock og obergeschoss etage floor fl piano piso planta andar verdieping pietro"

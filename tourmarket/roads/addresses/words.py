@@ -18,6 +18,7 @@ _CONTRACTION = re.compile(r"\b([pcvl])\.(zza|za|so|le|go|lo)\b")
 _ORDINAL = re.compile(r"(?<=\d)(?:er|ere|eme|st|nd|rd|th)\b")
 _TRIPLED = re.compile(r"([^\W\d])\1\1+")
 _POSSESSIVE = re.compile(r"['`\u2019]s\b")
+_LOST_LETTER = re.compile(r"[?\ufffd]+(?=[^\W\d])")  # by a code page; it then counts as a typo
 _WORD = re.compile(r"\d+(?:[-/]\d+)*|[^\W\d_]+\.?")
 _NUMERALS = {"ier": "1", "premier": "1", "ii": "2", "iii": "3", "iv": "4", "vii": "7", "xx": "20"}
 
@@ -33,7 +34,7 @@ def unaccented(text: str) -> str:
 
 
 def plain(text: str) -> str:
-    return _SPELLED_ACCENTS.sub("", unaccented(text))
+    return _SPELLED_ACCENTS.sub("", _LOST_LETTER.sub("q", unaccented(text)))
 
 
 @lru_cache(maxsize=1 << 16)
@@ -72,7 +73,11 @@ class Forms(NamedTuple):
     bag: str  # that in any order, and without particles
     core: str  # the words that are neither common nor particles
     common: frozenset[str]
+    particles: frozenset[str]
     pieces: Words  # the words, without particles, and with common endings split off
+
+
+LONG_COMMON_WORDS = [word for word in _COMMON if len(word) >= 5]
 
 
 def common_sign(word: str) -> str:
@@ -93,5 +98,6 @@ def forms(name: Words) -> Forms:
         bag=joined(tuple(sorted(common_sign(piece) or piece for piece in telling))),
         core=joined(tuple(piece for piece in telling if not common_sign(piece))),
         common=frozenset(filter(None, map(common_sign, telling))),
+        particles=PARTICLES.intersection(pieces),
         pieces=telling,
     )
