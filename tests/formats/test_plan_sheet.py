@@ -92,6 +92,13 @@ def test_ids_that_a_spreadsheet_rewrote():
     assert read_rows(rows, problem) == {0: [1, 2, 3, 4]}
 
 
+def test_other_numbers_that_were_rewritten():
+    problem = line_of(3, names=[*"YAA"], vehicles=[Vehicle(name="01"), Vehicle(name="02")])
+    rows = rows_of(Plan(problem, {1: [2]}))[:3]
+    rows = [row | {"Vehicle": "2", "Planned for": "2", "Occurrence": "2.0"} for row in rows]
+    assert read_rows(rows, problem) == {1: [2]}
+
+
 def test_a_moved_row_goes_to_the_vehicle_among_whose_stops_it_stands(plan):
     rows = rows_of(plan)
     moved = rows.pop(at(rows, "Café Süd"))

@@ -54,7 +54,7 @@ def test_the_report_shows_schedule_loads_reasons_and_search(browser, show):
     assert "3 of 4" in text(browser, "figures")
     assert "2 Mill 8:25 35 min 9:05 9:00\u201310:00 3 0" in " ".join(text(browser, "steps").split())
     assert "load 5 of 10" in text(browser, "route-summary")
-    assert text(browser, "unassigned") == f"Quarry {plan.unassigned[0].message}"
+    assert text(browser, "unassigned") == f"Quarry {plan.unassigned[0].message.partition(': ')[2]}"
     assert text(browser, "curve-summary").startswith("18.79% below")
     routes = set(browser.execute_script("return report.plan.routes.map((route) => route.colour)"))
     assert len(routes) == 2

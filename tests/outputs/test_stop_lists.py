@@ -69,6 +69,10 @@ def test_the_summary_has_a_line_for_each_rule(plan):
     assert len(summary(morning_plan()).splitlines()) == 1
 
 
+def test_a_load_without_a_unit_is_a_bare_number():
+    assert rows_of(ruled_plan(load_names=["Demand"]))[2]["Deliver"] == "2"
+
+
 def test_a_ride_from_the_depot_begins_with_its_trip():
     rows = rows_of(ruled_plan(max_ride_times=[None, None, 3600, 3600] + [None] * 5))
     assert [row["Ride (min)"] for row in rows if "Ride (min)" in row] == ["40", "15", "70"]
@@ -83,7 +87,7 @@ def test_the_terminal_lists_routes_with_names_and_units(plan):
 def test_a_workbook_and_geojson_state_rules_remarks_and_credit(plan):
     notes = dict(book_of(plan, credit=CREDIT)["Notes"].values)
     assert (notes["Overtime"], notes["Map data"]) == ("35 min for Van", CREDIT)
-    assert (notes["Warning"], notes["Assumption"]) == (*plan.problem.warnings, *plan.problem.notes)
+    assert (notes["Warning"], notes["Note"]) == (*plan.problem.warnings, *plan.problem.notes)
     layer = json.loads(render(plan, ".geojson", {0: [(9.5, 47.1), (9.6, 47.1)]}))
     assert (layer["summary"]["driving_breaks"], layer["attribution"]) == ("1 for Truck", CREDIT)
     cafe = layer["features"][3]["properties"]

@@ -27,7 +27,8 @@ def solve(began: float | None, /, file: str, **given: Any) -> None:
     """Solve FILE on this machine.
 
     FILE is VRPLIB, TSPLIB, Solomon, Li & Lim, VROOM JSON, CSV or .xlsx; - is standard input. The time limit
-    covers the whole command. Ctrl-C writes the best plan so far.
+    covers the whole command, or with --map or --geocoder what follows the reading. Ctrl-C writes the best
+    plan so far.
     """
     began = began or time.monotonic()
     with ChildProcesses((given["workers"] or usable_cores()) - 1) as children:
@@ -37,6 +38,8 @@ def solve(began: float | None, /, file: str, **given: Any) -> None:
 
         files.check_outputs(given)
         source = files.read_source(file, given)
+        if given["map"] or given["geocoder"]:  # a map's first use can outlast any limit
+            began = time.monotonic()
         problem = source.problem
         files.check_outputs(given, problem)
         problem, options = request.prepared(

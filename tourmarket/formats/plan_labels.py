@@ -12,6 +12,7 @@ from tourmarket.model.vehicle import Vehicle
 PLANNED_FOR, OCCURRENCE = "Planned for", "Occurrence"
 
 _UNSEEN = re.compile("[\x00-\x08\x0e-\x1f\u200b\ud800-\udfff\ufeff\ufffe\uffff]")
+_NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d{1,2})?")
 _NUMBERED = re.compile(r"(.*) (\d{1,10})")
 
 
@@ -21,6 +22,11 @@ def folded(cell: Any) -> str:
     if not (text.isascii() and text.isprintable()):
         text = unicodedata.normalize("NFC", _UNSEEN.sub("", text))
     return " ".join(text.strip().lstrip("'").split()).casefold()
+
+
+def as_number(text: str) -> str:
+    """A spreadsheet turns 007 into 7, and 1.50 into 1,5."""
+    return f"{float(text.replace(',', '.')):.15g}" if _NUMBER.fullmatch(text) else text
 
 
 def vehicle_label(vehicle: Vehicle, number: int) -> str:
@@ -35,14 +41,14 @@ class VehicleLabels:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         singles = {n: vehicle_label(vehicle, n) for n, vehicle in problem._numbered() if vehicle.count == 1}
-        uses = Counter(map(folded, singles.values()))
+        uses = Counter(as_number(folded(label)) for label in singles.values())
         self._singles = {
             number: f"{label} (#{number + 1})"
-            if uses[folded(label)] > 1 or self._among_equals(folded(label)) is not None
+            if uses[as_number(folded(label))] > 1 or self._among_equals(folded(label)) is not None
             else label
             for number, label in singles.items()
         }
-        self._numbers = {folded(label): number for number, label in self._singles.items()}
+        self._numbers = {as_number(folded(label)): number for number, label in self._singles.items()}
 
     def __getitem__(self, number: int) -> str:
         vehicle = self._problem.vehicle(number)
@@ -50,7 +56,7 @@ class VehicleLabels:
 
     def number(self, label: Any) -> int | None:
         text = folded(label)
-        return self._numbers.get(text, self._among_equals(text))
+        return self._numbers.get(as_number(text), self._among_equals(text))
 
     def _among_equals(self, text: str) -> int | None:
         if not (found := _NUMBERED.fullmatch(text)) or (number := int(found[2]) - 1) < 0:

@@ -8,7 +8,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from tourmarket.formats.plan_labels import OCCURRENCE, PLANNED_FOR, NodeLabels, VehicleLabels, folded
+from tourmarket.formats.plan_labels import (
+    OCCURRENCE,
+    PLANNED_FOR,
+    NodeLabels,
+    VehicleLabels,
+    as_number,
+    folded,
+)
 from tourmarket.formats.text import content_of, quoted
 from tourmarket.model.errors import InputError, note, notice
 from tourmarket.model.problem import Problem
@@ -16,7 +23,6 @@ from tourmarket.model.problem import Problem
 _HEADINGS = ("vehicle", "stop", "type", "id", "name", folded(PLANNED_FOR), folded(OCCURRENCE))
 _HEADER_ROWS, _FAULTS_LISTED = 20, 20
 _NOBODY = ("unassigned", "-")
-_NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d{1,2})?")
 _REWRITTEN = re.compile(r"[\d.,]+e\+\d+|\d+[-./ ]+(?:\d+[-./]\d+|[^\W\d]{3,5}\b).*|[^\W\d]{3,5}[-. ]+\d\d")
 
 
@@ -132,11 +138,6 @@ def _vehicle_of(row: _Row, around: str) -> str:
     return row.vehicle
 
 
-def _as_number(text: str) -> str:
-    """A spreadsheet turns 007 into 7, and 1.50 into 1,5."""
-    return f"{float(text.replace(',', '.')):.15g}" if _NUMBER.fullmatch(text) else text
-
-
 class _Nodes:
     def __init__(self, problem: Problem) -> None:
         self._labels = NodeLabels(problem)
@@ -144,9 +145,9 @@ class _Nodes:
         self._index: dict[tuple[str, ...], list[int]] = defaultdict(list)
         for node, (_, key, name) in enumerate(self._labels.keys):
             self._index["exact", key, name].append(node)
-            self._index["both", _as_number(key), _as_number(name)].append(node)
-            self._index["id", _as_number(key)].append(node)
-            self._index["name", _as_number(name)].append(node)
+            self._index["both", as_number(key), as_number(name)].append(node)
+            self._index["id", as_number(key)].append(node)
+            self._index["name", as_number(name)].append(node)
 
     def find(self, row: _Row) -> int:
         what = quoted(" ".join(filter(None, (row.id, row.name))))
@@ -154,7 +155,8 @@ class _Nodes:
         if not found:
             raise InputError(f"the problem has no {'depot' if row.kind == 'reload' else 'stop'} {what}")
         if len(found) > 1 and row.occurrence:
-            found = [n for n in found if str(self._labels.occurrences.get(n)) == row.occurrence] or found
+            wanted = as_number(row.occurrence)
+            found = [node for node in found if str(self._labels.occurrences.get(node)) == wanted] or found
         if sorted(self._labels.kinds[node] for node in found[:3]) == ["delivery", "pickup"]:
             # The rows of an unassigned shipment do not say which end they are: the first is the pickup.
             pickup, delivery = sorted(found, key=lambda node: self._labels.kinds[node] != "pickup")
@@ -168,7 +170,7 @@ class _Nodes:
         return found[0]
 
     def _candidates(self, row: _Row) -> list[int]:
-        key, name = _as_number(row.id), _as_number(row.name)
+        key, name = as_number(row.id), as_number(row.name)
         if found := self._under(row, "exact", row.id, row.name) or self._under(row, "both", key, name):
             return found
         by_id = self._under(row, "id", key) if key else []

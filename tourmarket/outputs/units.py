@@ -1,6 +1,7 @@
 """How a problem's times, distances and amounts are put before people: as cells, and as words."""
 
 import math
+import re
 import time
 from collections.abc import Sequence
 
@@ -9,6 +10,7 @@ from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import ALWAYS
 
 METRES = {"km": 1000.0, "miles": 1609.344}
+_NO_UNIT = re.compile(r"(?i)demand|load|amount|quantity|qty|deliver[y]?|menge|bedarf|quantité|cantidad")
 _DAY, _YEAR = 86_400, 366 * 86_400
 _TIMESTAMPS = (1e8, 1e11)  # such clock times are taken for Unix time
 
@@ -46,6 +48,8 @@ class Units:
         self.minutes = " (min)" if self.clock else ""  # for the heading of a column of spans
         width = problem.demands.shape[1]
         self.load_names = [*problem.load_names, *[""] * width][:width]
+        if width == 1 and _NO_UNIT.fullmatch(self.load_names[0]):  # "deliver 5 Demand" says nothing
+            self.load_names = [""]
 
     def moment_cell(self, moment: float) -> float:
         # Beyond a year, times are timestamps of an unknown zone, and stay numbers.

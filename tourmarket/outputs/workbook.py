@@ -42,12 +42,12 @@ def render(plan: Plan, extras: Extras) -> bytes:
         *(("Broken rule", violation.message) for violation in plan.violations),
         *(("Warning", text) for text in plan.problem.warnings),
         *findings(plan, stops.units),
-        *(("Assumption", text) for text in plan.problem.notes),
+        *(("Note", text) for text in plan.problem.notes),
         *([("Map data", extras.credit)] if extras.credit else []),
     ]
     if notes:
         _add_sheet(
-            book, "Notes", ("Topic", "Note"), [{"Topic": topic, "Note": text} for topic, text in notes]
+            book, "Notes", ("Topic", "Text"), [{"Topic": topic, "Text": text} for topic, text in notes]
         )
     output = io.BytesIO()
     book.save(output)

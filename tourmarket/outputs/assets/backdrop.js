@@ -1,7 +1,7 @@
 // What lies behind the routes: the streets and water that the page holds, or tiles from a server.
 
 // By rank: the theme's colour, the width in metres, and the least and most width in pixels.
-const STREET_STYLES = [["highway", 24, 2, 14], ["main", 16, 1.5, 12], ["street", 9, 0.7, 9], ["path", 2, 0.5, 1.5]];
+const STREET_STYLES = [["highway", 24, 2.6, 14], ["main", 16, 1.8, 12], ["street", 9, 0.7, 9], ["path", 2, 0.5, 1.5]];
 const PATHS_FROM_SCALE = 0.08; // pixels per metre
 const CELL_METRES = 2000;
 const TILE_PIXELS = 256;

@@ -28,7 +28,7 @@ class Plan {
     this.units = unitsOf(view);
     this.size = view.labels.length;
     this.isDepot = new Set(view.depots);
-    this.reasons = new Map(view.unassigned.map(([node, , message]) => [node, message]));
+    this.reasons = new Map(view.unassigned.map(([node, , message]) => [node, this.withoutName(node, message)]));
     this.routeOf = new Array(this.size);
     this.routes = view.routes.map((route) => this.readRoute(route));
     this.assignColours(earlier);
@@ -80,6 +80,12 @@ class Plan {
 
   label(node) {
     return this.labels[node] || `${this.isDepot.has(node) ? "Depot" : "Stop"} ${node}`;
+  }
+
+  /** A message begins by naming its stop, which the pages do themselves. */
+  withoutName(node, message) {
+    const name = [`(${this.label(node)}): `, ` ${this.label(node)}: `].find((text) => message.includes(text));
+    return name ? message.slice(message.indexOf(name) + name.length) : message;
   }
 
   stepLabel(step) {

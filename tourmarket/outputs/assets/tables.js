@@ -81,7 +81,7 @@ function stepTable(plan, route, options) {
 }
 
 function unassignedTable(plan, options) {
-  const why = ([node, , message]) =>
-    element("div", "", element("b", "", plan.label(node)), " ", element("span", "muted", message));
+  const why = ([node]) =>
+    element("div", "", element("b", "", plan.label(node)), " ", element("span", "muted", plan.reasons.get(node)));
   return table([["", "prose", why]], plan.unassigned, { below: ([node]) => detailWords(plan, node), ...options });
 }

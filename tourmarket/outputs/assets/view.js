@@ -57,7 +57,7 @@ class PlanView {
     };
     alert("violations", `This plan breaks ${counted(plan.violations.length, "rule")}`, plan.violations);
     alert("warnings", `${counted(plan.warnings.length, "warning")} about the input`, plan.warnings);
-    const notes = [...plan.findings, ...plan.notes.map((text) => ["Assumed", text])];
+    const notes = [...plan.findings, ...plan.notes.map((text) => ["Note", text])];
     byId("notes-card").hidden = !notes.length;
     byId("notes-summary").textContent = counted(notes.length, "line");
     byId("notes").replaceChildren(table([["", "muted", ([topic]) => topic], ["", "prose", ([, text]) => text]], notes));
