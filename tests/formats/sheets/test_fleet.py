@@ -33,7 +33,7 @@ def test_driving_breaks_and_overtime():
     van = vehicle(**{"Break after": "4:30", "Break": 45, "Regular hours": 8, "Overtime per hour": 36})
     assert (van.driving_break, van.breaks, van.regular_duration) == ((16200, 2700), (), 28800)
     assert van.overtime_cost == pytest.approx(0.01)
-    with pytest.raises(InputError, match=r"(?s)length is missing.*|Regular hours"):
+    with pytest.raises(InputError, match="length is missing"):
         vehicle(**{"Break after": 4})
     with pytest.raises(InputError, match="'Regular hours' are missing"):
         vehicle(**{"Overtime cost": 9})
@@ -52,6 +52,11 @@ def test_second_trips(heading, cell, reloads):
 @pytest.mark.parametrize("cells", [{"Return to depot": "no"}, {"Open route": "yes"}, {"End": "last stop"}])
 def test_open_routes(cells):
     assert (vehicle(**cells).start, vehicle(**cells).end) == (0, None)
+
+
+def test_a_guessed_start_that_names_no_place_is_only_warned_of():
+    problem = read_sheet({"Type": ["hub", "shop"]}, fleet={"Name": ["Van"], "Location": ["Vaduz"]})
+    assert problem.depots == (0,) and warned(problem, "'Location' looks like a rule")
 
 
 def test_ends_of_their_own():

@@ -22,6 +22,13 @@ def test_a_row_may_be_a_pickup(kinds):
     assert Plan(problem, [[1, 2]]).feasible and not Plan(problem, [[2, 1]]).feasible
 
 
+def test_pickups_may_have_their_own_column_of_windows():
+    problem = read_sheet(
+        {"Type": "DP", "Delivery window": ["8:00-9:00"], "Pickup window": ["", "10:00-11:00"]}
+    )
+    assert (hours(problem, 1), hours(problem, 2), problem.warnings) == ([(8, 9)], [(10, 11)], ())
+
+
 def test_pickups_of_several_kinds_of_load():
     problem = read_sheet({"Weight": [5, 6], "Pallets": [1, 2], "Pickup pallets": [0, 3]})
     assert problem.pickups[2].tolist() == [0, 3]

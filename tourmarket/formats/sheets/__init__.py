@@ -22,7 +22,7 @@ from tourmarket.formats.sheets.stops import Stop, drop_guessed_id, read_stops, r
 from tourmarket.formats.sheets.times import Times, has_clock_times, moment_columns
 from tourmarket.formats.sheets.zones import localise
 from tourmarket.formats.text import naming, quoted
-from tourmarket.model.errors import InputError, notice
+from tourmarket.model.errors import InputError, note, notice
 from tourmarket.model.problem import Problem
 
 _MORNING = 8 * 3600.0  # when vehicles leave if no time is given anywhere
@@ -77,6 +77,8 @@ class _Reading:
         earlier = check_stops(stops)
         self._place(stops)
         nodes = sound_stops(self.sheets.tables, stops, earlier, bool(settings.skip_bad_rows))
+        if not nodes:
+            raise InputError(f"{orders.source}: there are no rows under the header")
         if not rows:
             raise InputError(f"{(self.fleet or orders).source}: there are no vehicles")
         for row in rows:
@@ -145,6 +147,9 @@ class _Reading:
             notice(
                 f"no vehicle has the skills {', '.join(map(quoted, sorted(lacking)))}, which orders ask for"
             )
+        ends = {row.get(end) for row in rows for end in ("start", "end")}
+        if idle := [stop.title for stop in nodes if stop.kind == DEPOT and stop not in ends]:
+            note(f"{self.orders.source}: depots that no vehicle starts or ends at: {', '.join(idle[:20])}")
         oddities.warn_of_strays(nodes, self.geographic, self.orders.source)
 
     def _travel(self, nodes: list[Stop], profiles: set[str]) -> dict[str, Any]:

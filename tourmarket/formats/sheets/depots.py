@@ -74,6 +74,9 @@ class Depots:
             self.default = self.at(read_places(table, "depot ")[row], table, row)
             table.used |= {table.columns[meaning].position: meaning for meaning in meanings}
 
+    def knows(self, text: str) -> bool:
+        return bool(text and (self.labels[text] or self._point(text) or self.finds_addresses))
+
     def named(self, text: str, table: Table | None = None, row: int = 0, meaning: str = "") -> Stop:
         """The row with this name or id, or a place. The other arguments say where the text stands."""
         found = self.labels[text]

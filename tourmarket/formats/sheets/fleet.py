@@ -101,6 +101,12 @@ def _ends(fleet: Table, depots: Depots, prefix: str) -> list[Any]:
         raise InputError(
             f"{fleet.source} has {' and '.join(axes)}, but the orders have {' and '.join(depots.axes)}"
         )
+    column = fleet.columns.get(meaning)
+    usable = any(
+        depots.knows(text) or _ANYWHERE.fullmatch(text) for text in map(text_of, fleet.cells(meaning))
+    )
+    if column and column.guessed and depots.default and not usable:
+        del fleet.columns[meaning]  # such as the town of a garage; a warning tells of it
     ends: list[Any] = []
     for row, (text, place) in enumerate(zip(fleet.texts(meaning), read_places(fleet, prefix), strict=True)):
         end: Any = None

@@ -79,7 +79,7 @@ ORDER_PATTERNS = [
     *_patterns("is depot", "depot", "start", 0),
     *_patterns("is pickup", "pickup", "", 0),
     *_patterns("type", "type, pickup drop", f"{_ORDER} place service pickup", 0),
-    *_patterns("shipment", "pair, shipment, pickup id", "id order pickup drop shipment group", 0),
+    *_patterns("shipment", "pair, pair end, shipment, pickup id", "id order pickup drop shipment group", 0),
     *_patterns("id", "order id, drop id, id, customer id, place id", "order", 0),
     *_patterns("name", "customer name, name, customer, drop end name", f"{_ORDER} place name", 0),
     *_patterns("pickup name", "pickup name, origin name, pickup customer", "place customer", 0),

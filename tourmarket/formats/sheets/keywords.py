@@ -101,4 +101,5 @@ def is_both_ways(cell: Any) -> bool:
 
 def label(cell: Any) -> str:
     """As ids are compared: 7 and 7.0 are one."""
-    return re.sub(r"^(\d+)\.0$", r"\1", text_of(cell))
+    text = text_of(cell)
+    return text[:-2] if text.endswith(".0") and text[:-2].isdecimal() else text

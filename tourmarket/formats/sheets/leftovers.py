@@ -43,9 +43,8 @@ def report(table: Table, of_orders: bool, of_fleet: bool) -> None:
         for at in sorted((headed | filled) - table.used.keys() - set(shown))
     ]
     for_drivers = f" Shown to drivers: {', '.join(repr(table.header[at]) for at in shown)}." * bool(shown)
-    note(
-        f"{table.source}: columns used: {', '.join(used)}.{for_drivers} Not used: {', '.join(unused) or 'none'}"
-    )
+    not_used = ", ".join(unused) or "none"
+    note(f"{table.source}: columns used: {', '.join(used)}.{for_drivers} Not used: {not_used}")
     for at in sorted(headed & filled - table.used.keys()):
         if _looks_like_a_rule(table, at, of_fleet):
             heading, reading = table.header[at], table.readings.get(at)

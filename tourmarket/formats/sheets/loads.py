@@ -89,7 +89,7 @@ def _money_columns(orders: Table) -> list[str]:
     return [
         heading
         for at, heading in enumerate(orders.header)
-        if "quantity" in (notions := wording(heading[:80]).notions)
+        if (notions := wording(heading[:80]).notions) & {"quantity", "amount"}
         and ("money" in notions or any(map(looks.is_money, orders.sample(at))))
     ]
 

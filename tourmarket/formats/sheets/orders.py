@@ -56,6 +56,10 @@ def order_fields(table: Table, nodes: list[Stop], earlier: dict[Stop, Stop]) -> 
     def column(name: str, blank: Any = None) -> list[Any]:
         return [(stop.kind != DEPOT and getattr(stop, name)) or blank for stop in nodes]
 
+    def labelled(name: str) -> list[Any] | None:
+        given = column(name)
+        return given if any(given) else None
+
     rides = column("max_ride_time", np.inf)
     for node, stop in enumerate(nodes):
         if stop.source:
@@ -72,9 +76,9 @@ def order_fields(table: Table, nodes: list[Stop], earlier: dict[Stop, Stop]) -> 
         "windows": [stop.windows for stop in nodes] if any(stop.windows for stop in nodes) else None,
         "service": column("service", 0.0),
         "priorities": column("priority", 0.0),
-        "skills": column("skills"),
+        "skills": labelled("skills"),
         "max_ride_times": rides,
-        "same_vehicle": column("same_vehicle"),
+        "same_vehicle": labelled("same_vehicle"),
         "successions": [(numbers[earlier[stop]], node) for node, stop in enumerate(nodes) if stop in earlier],
         "splittable": [node for node, may in enumerate(column("splittable")) if may],
         **_goods(table, nodes),
@@ -114,7 +118,7 @@ def _goods(table: Table, nodes: list[Stop]) -> Fields:
     if unknown := {one for pair in pairs for one in pair} - carried:
         heading, names = table.columns["incompatible"].heading, ", ".join(map(quoted, sorted(unknown)))
         notice(f"{table.source}: {heading!r} names {names}, which no row has as goods")
-    return {"goods": goods, "incompatible": sorted(pairs)}
+    return {"goods": goods if carried else None, "incompatible": sorted(pairs)}
 
 
 def _loads(table: Table, nodes: list[Stop], numbers: dict[Stop, int]) -> Fields:

@@ -14,7 +14,7 @@ from tourmarket.model.errors import note, notice
 
 def link_shipments(table: Table, stops: list[Stop]) -> list[Stop]:
     """By a shared label or id, or by one row naming the other's id. Sets each delivery's `source`."""
-    if table.has_two_places:
+    if table.has_two_places or not any(stop.shipment or stop.kind == PICKUP for stop in stops):
         return stops
     column = table.columns.get("shipment")
     notions = wording(column.heading[:80]).notions if column else frozenset()

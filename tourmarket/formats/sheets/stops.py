@@ -89,28 +89,31 @@ def drop_guessed_id(table: Table) -> None:
 
 
 def row_kinds(table: Table) -> list[str]:
-    loaded = [table.cells(meaning) for meaning in table.columns if meaning.startswith("demand")]
-    unloaded = [
-        all(is_blank(column[row]) or column[row] in (0, "0", "0.0", "0,0") for column in loaded)
-        for row in range(len(table.rows))
-    ]
-    kinds = _stated_kinds(table, unloaded)
+    kinds = _stated_kinds(table)
     for meaning, kind in (("is pickup", PICKUP), ("is depot", DEPOT)):
         flags = table.values(meaning, keywords.yes_or_no)
         kinds = [kind if flag else old for flag, old in zip(flags, kinds, strict=True)]
-    if DEPOT in kinds:
-        return kinds
-    pairs = list(zip(*labels(table), strict=True))
-    depots = [any(map(keywords.DEPOT_NAME.fullmatch, pair)) for pair in pairs]
-    if not any(depots):  # "Lager" or "Base" may be a customer, but not without a load
-        depots = [
-            unloaded[row] and any(len(label) < 16 and keywords.names_depot(label) for label in pair)
-            for row, pair in enumerate(pairs)
-        ]
-    return [DEPOT if depot else kind for depot, kind in zip(depots, kinds, strict=True)]
+    for row in () if DEPOT in kinds else _depots_by_label(table):
+        kinds[row] = DEPOT
+    return kinds
 
 
-def _stated_kinds(table: Table, unloaded: list[bool]) -> list[str]:
+def _depots_by_label(table: Table) -> list[int]:
+    named = list(enumerate(zip(*labels(table), strict=True)))
+    if rows := [row for row, pair in named if any(map(keywords.DEPOT_NAME.fullmatch, pair))]:
+        return rows
+    # "Lager" or "Hub" may be a customer, but hardly without a load.
+    loaded = [table.cells(meaning) for meaning in table.columns if meaning.startswith("demand")]
+    types = table.cells("type")
+    return [
+        row
+        for row, pair in named
+        if all(is_blank(column[row]) or column[row] in (0, "0", "0.0", "0,0") for column in loaded)
+        and any(keywords.names_depot(str(label)[:40]) for label in (*pair, types[row]))
+    ]
+
+
+def _stated_kinds(table: Table) -> list[str]:
     kinds = [""] * len(table.rows)
     for at in table.claimants("type"):
         column = table.cells_at(at)
@@ -118,7 +121,7 @@ def _stated_kinds(table: Table, unloaded: list[bool]) -> list[str]:
         if any(known.values()):
             table.used[at] = "type"
             for row, cell in enumerate(column):
-                if known[cell] != DEPOT or unloaded[row] or keywords.DEPOT_NAME.fullmatch(cell):
+                if known[cell] != DEPOT or keywords.DEPOT_NAME.fullmatch(cell):
                     kinds[row] = kinds[row] or known[cell]
         if {PICKUP, DELIVERY} & set(known.values()):
             for row, cell in enumerate(column):
@@ -147,6 +150,13 @@ def read_stops(table: Table, times: Times, priority_order: str | None, kind: str
     stops = _visits(table, times, "", kinds, shared)
     if table.has_two_places:
         return _with_pickups(stops, _visits(table, times, "pickup ", kinds, shared))
+    if PICKUP in kinds:  # beside those of deliveries, pickups may have their own columns of times
+        own = zip(
+            stops, times.windows(table, "pickup "), times.durations(table, "pickup service"), strict=True
+        )
+        for stop, windows, service in own:
+            if stop.kind == PICKUP:
+                stop.windows, stop.service = windows or stop.windows, service or stop.service
     for stop in stops if table.only_collects else ():
         stop.kind = stop.kind or PICKUP
     return stops
@@ -154,6 +164,8 @@ def read_stops(table: Table, times: Times, priority_order: str | None, kind: str
 
 def _plain_texts(table: Table, meaning: str) -> list[str]:
     """Of a column that counts as used only once it binds something."""
+    if meaning not in table.columns:
+        return []
     return ["" if is_blank(cell) else keywords.label(cell) for cell in table.cells(meaning)]
 
 

@@ -72,6 +72,7 @@ class Table:
         self.faults: list[Fault] = []
         self.used: dict[int, str] = {}  # by position, as what
         self._decimal = {"point": ".", "comma": ",", None: ""}[decimal]
+        self._cells: dict[int, list[Any]] = {}  # by position, for the present rows
         self._summed, self._sum = 0, 0.0  # rows, and their first coordinate
         self._top, self._below, self.header, units = find_header(grid.rows, vocabulary, stated)
         self.readings: dict[int, Heading] = {}  # by position
@@ -177,9 +178,11 @@ class Table:
 
     def keep(self, wanted: Iterable[bool]) -> None:
         self.rows = [row for row, keep in zip(self.rows, wanted, strict=True) if keep]
+        self._cells.clear()
 
     def rewrite(self, meaning: str, changes: Mapping[Any, Any]) -> None:
         at = self.columns[meaning].position
+        self._cells.pop(at, None)
         self.rows = [
             (number, [*row[:at], changes[row[at]], *row[at + 1 :]] if _at(row, at) in changes else row)
             for number, row in self.rows
@@ -234,7 +237,9 @@ class Table:
         self.faults.append(self.about(row, meaning, cause, cell))
 
     def cells_at(self, position: int) -> list[Any]:
-        return [_at(row, position) for _, row in self.rows]
+        if position not in self._cells:
+            self._cells[position] = [row[position] if position < len(row) else "" for _, row in self.rows]
+        return self._cells[position]
 
     def cells(self, meaning: str) -> list[Any]:
         return (
