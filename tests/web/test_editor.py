@@ -4,6 +4,7 @@ from tests.support.cluster import until
 from tests.support.plans import MARKUP
 from tests.web.test_editing import EAST, FAR_EAST, FAR_WEST, SHEET, WEST, finished, replanned
 from tests.web.test_live import text
+from tourmarket import Problem, Vehicle
 
 webdriver = pytest.importorskip("selenium.webdriver")
 Keys = webdriver.Keys
@@ -126,3 +127,17 @@ def test_the_edited_plan_is_saved_and_its_unlocked_rest_planned_again(page, brow
     routes = page.settled()
     assert (routes["1"][:2], "none" in routes) == ([FAR_EAST, EAST], False)
     assert page.stop(FAR_EAST).get_dom_attribute("class") == "stop locked"
+
+
+def test_a_reload_is_removed_added_and_moved(browser, site):
+    van = Vehicle(capacity=1, reload_depots=[0])
+    with site.cluster.client() as client:
+        job = client.submit(Problem(coordinates=[(0, 0), (1, 0), (0, 1)], demands=1, vehicles=van))
+        stops = list(job.result().routes[0].stops)
+    page = Page(browser, site, job.id)
+    page.stop(0).click()
+    assert page.press(Keys.DELETE) == {"0": stops[::2]}
+    assert "1 rule broken" in text(browser, "#verdict")
+    page.find(".reload").click()
+    assert page.press(Keys.SHIFT, Keys.UP) == {"0": stops}
+    assert text(browser, "#verdict") == "Cost +0 · no rule broken"

@@ -27,7 +27,6 @@ HEAVY_THREADS = 4  # that read problems or write plans, which takes memory
 WAITING_THREADS = 256
 KEPT_PROBLEMS = 4
 WITH_SHAPES = (".json", ".geojson", ".html", ".gpx", ".zip")
-WITH_STREETS = (".html", ".zip")
 TRAVEL = "travel"  # the hint with the options by which an upload chose its way of travel
 
 
@@ -69,7 +68,7 @@ class Backend:
 
     def render(self, plan: Plan, suffix: str) -> str | bytes:
         shapes = self.shapes(plan) if suffix in WITH_SHAPES else None
-        scenery = self.roads.scenery(plan) if suffix in WITH_STREETS else None
+        scenery = self.roads.scenery(plan) if suffix == ".html" else None
         return writing.render(plan, suffix, shapes, scenery=scenery, credit=self._credit(plan))
 
     def _credit(self, plan: Plan) -> str:
