@@ -8,17 +8,18 @@ import pty
 import shutil
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 
+import click
 import numpy as np
 import pytest
 
-from tests.support.cluster import COMMAND, Cluster, environment, run
+from tests.support.cluster import Cluster, environment, run
 from tests.support.maps import BLOCK_METRES, ORDERS, STEP, crossing, node, osm, street_map, use_osrm, way
 from tests.support.sheets import read_text
 from tests.support.site import Site
 from tourmarket import InputError, InputWarning, Plan
 from tourmarket.roads.maps import engines, programs
+from tourmarket.roads.maps.progress import progress
 from tourmarket.roads.source import RoadSource
 
 ENDS = np.array([crossing(0, 0), crossing(3, 0)])  # of the one-way street
@@ -140,21 +141,23 @@ def test_a_lost_map_costs_the_drawing_and_not_the_plan(grid):
         assert source.scenery(plan) is None
 
 
-def test_a_terminal_shows_a_bar_unless_it_is_quiet(grid, tmp_path):
-    def shown(*options):
-        (tmp_path / "orders.csv").write_text(ORDERS)
-        screen, terminal = pty.openpty()
-        command = [*COMMAND, "solve", "orders.csv", "--map", grid.name, "--iterations=1", "--workers=1"]
-        variables = environment(TOURMARKET_CACHE="", TERM="xterm", TMPDIR=str(tmp_path))
-        with ThreadPoolExecutor() as pool:
-            text = pool.submit(_drain, screen)
-            subprocess.run([*command, *options], cwd=tmp_path, env=variables, stderr=terminal, check=True)
-            os.close(terminal)
-            return text.result()
+def test_a_terminal_shows_a_bar_and_a_run_without_a_cache_leaves_nothing(grid, tmp_path):
+    script = f"from tourmarket.roads.source import RoadSource; RoadSource(map={grid.name!r}).prepare()"
+    variables = environment(TOURMARKET_CACHE="", TERM="xterm", TMPDIR=str(tmp_path))
+    screen, terminal = pty.openpty()
+    with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, env=variables, stderr=terminal):
+        os.close(terminal)
+        assert "━" in _drain(screen).partition("preparing the car roads")[2]
+    assert list(tmp_path.iterdir()) == [grid]
 
-    assert "━" in shown().partition("preparing the car roads")[2]
-    assert "preparing" not in shown("--quiet")
-    assert not list(tmp_path.glob("tourmarket-*"))
+
+@pytest.mark.parametrize(("quiet", "said"), [(False, "building\n"), (True, "")])
+def test_elsewhere_a_command_says_one_line_unless_it_is_quiet(quiet, said, capsys):
+    with click.Context(click.Command("solve")) as command:
+        command.params["quiet"] = quiet
+        with progress("building") as advance:
+            advance(0.5)
+    assert capsys.readouterr() == ("", said)
 
 
 def _drain(screen):
