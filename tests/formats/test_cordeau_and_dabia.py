@@ -92,7 +92,7 @@ def test_a_fault_among_the_speeds_is_named(change, message):
 
 
 def test_a_single_tour_becomes_several():
-    text = "NAME: t\nTYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 9 9\n3 0 7\n"
+    text = "TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 9 9\n3 0 7\n"
     problem = parse(text.encode(), "t.tsp", vehicles=2, rounding="none")
     plan = Plan(problem, [[1], [2]], objective="longest")
     assert plan.feasible

@@ -39,7 +39,8 @@ def test_an_unassigned_task_has_its_place_and_its_reason():
             "location_index": 1,
             "description": "piano",
             "reason": "capacity",
-            "message": "stop 7: each vehicle is too small for its load",
+            "message": "stop 7 (piano): each vehicle is too small for its load: demand 60, capacity 30; "
+            "a larger vehicle or splitting the order would help",
         }
     ]
 

@@ -59,9 +59,8 @@ class Calendar:
         self.zone = zone or next(iter(hinted), None)
         self.has_clock = problem.clock_times or bool(problem.output_hints)  # a request's times are seconds
         hours = np.array([vehicle.window for vehicle in problem.vehicles])
-        self.openings = np.unique(
-            np.concatenate([hours[:, 0], problem.windows[..., 0].flat, problem.release])
-        )
+        openings = np.concatenate([hours[:, 0], problem.windows[..., 0].flat, problem.release])
+        self.openings = np.unique(openings.clip(min=hours[:, 0].min()))
         self.closes = float(hours[:, 1].max())
         stamps = self.openings[self.openings >= _FIRST_TIMESTAMP]
         self.has_timestamps = bool(len(stamps))
@@ -71,9 +70,8 @@ class Calendar:
         if self.has_timestamps and not self.zone:
             note(f"the times are timestamps, so {option} is read as UTC; --timezone names another zone")
         elif not (self.has_clock or self.has_timestamps):
-            raise InputError(
-                f"{option} {quoted(text)}: the problem's times are no times of day; give numbers in its own unit"
-            )
+            cause = "the problem's times are no times of day; give numbers in its own unit"
+            raise InputError(f"{option} {quoted(text)}: {cause}")
 
     def at(self, reference: float, days: int, seconds: float) -> float:
         """The moment at which the clock shows `seconds`, so many days after the day of `reference`."""

@@ -116,7 +116,7 @@ class Plan:
             [stop for group in self.problem.groups if not served.isdisjoint(group) for stop in group]
         )
         absent = [stop for stop in self.problem.stops.tolist() if stop not in served]
-        return explain(self.problem, absent) if absent else ()
+        return explain(self.problem, absent, self.routes) if absent else ()
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Writes the plan, replacing the file in one step.

@@ -1,5 +1,7 @@
 """The least travel between nodes. Where the triangle inequality fails, it leads by way of other stops."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tourmarket.model import caps
@@ -27,29 +29,63 @@ class Shortcuts:
     def direct(
         self, vehicle: Vehicle, node: int | None, others: list[int], back: bool
     ) -> tuple[Floats, Floats]:
-        """Distance and travel time from `node` to the others, or `back` from them; None is an open end."""
+        """Distance and travel time from `node` to the others, or `back` from them; None is an open end.
+
+        Under traffic, the time is that of the fastest period.
+        """
         if node is None:
             return np.zeros(len(others)), np.zeros(len(others))
-        distance, time, cost = self.problem._legs(vehicle, *((others, [node]) if back else ([node], others)))
+        problem, ends = self.problem, (others, [node]) if back else ([node], others)
+        distance, time, cost = problem._legs(vehicle, *ends)
+        time = np.min([time, *problem._times_in(problem._periods(vehicle), vehicle, *ends)], axis=0)
         return np.where(cost < np.inf, distance, np.inf), np.where(cost < np.inf, time, np.inf)
 
     def least(
         self, vehicle: Vehicle, node: int | None, others: list[int], back: bool
     ) -> tuple[Floats, Floats]:
         """Like `direct`, but no route does better. The distance is right only where the vehicle limits it."""
+        distance, times = self.least_by_period(vehicle, node, others, back)
+        return distance, np.min(times, axis=0)
+
+    def least_by_period(
+        self, vehicle: Vehicle, node: int | None, others: list[int], back: bool
+    ) -> tuple[Floats, Sequence[Floats]]:
+        """The usual time comes first. Then comes that of each period."""
+        problem, paces = self.problem, [pace for _, pace in self.problem._periods(vehicle)]
+        if node is None:
+            return np.zeros(len(others)), [np.zeros(len(others))] * (len(paces) + 1)
+        if problem.profiles or problem.rounding not in ("none", "up"):
+            if found := self._searched(vehicle, node, others, back):
+                return found
+            self.exact = False
+        ends = (others, [node]) if back else ([node], others)
+        distance, time, cost = problem._legs(vehicle, *ends)
+        times = [time, *problem._times_in(problem._periods(vehicle), vehicle, *ends)]
+        return np.where(cost < np.inf, distance, np.inf), [np.where(cost < np.inf, t, np.inf) for t in times]
+
+    def _searched(
+        self, vehicle: Vehicle, node: int, others: list[int], back: bool
+    ) -> tuple[Floats, Sequence[Floats]] | None:
         problem = self.problem
-        if node is None or (not problem.profiles and problem.rounding in ("none", "up")):
-            return self.direct(vehicle, node, others, back)
         profile = problem.profiles.get(vehicle.profile)
         distances, durations = (profile.distances, profile.durations) if profile else (None, None)
         times = lengths = self._paths(distances if durations is None else durations, node, back)
         if distances is not None and durations is not None and caps.DISTANCE.of(vehicle) < np.inf:
             lengths = self._paths(distances, node, back)
         if times is None or lengths is None:
-            self.exact = False
-            return self.direct(vehicle, node, others, back)
-        speed = vehicle.speed_factor * (problem.speed if durations is None else 1)
-        return lengths[others], times[others] / speed
+            return None
+        usual = times[others] / (problem.speed if durations is None else 1)
+        by_period = [usual]
+        for _, pace in problem._periods(vehicle):
+            if isinstance(pace, float):
+                by_period.append(usual * pace)
+            elif (own := self._paths(pace, node, back)) is None:
+                return None
+            else:
+                # A way that changes periods could beat the best of each.
+                self.exact = False
+                by_period.append(own[others])
+        return lengths[others], [time / vehicle.speed_factor for time in by_period]
 
     def _paths(self, matrix: Floats | None, node: int, back: bool) -> Floats | None:
         """Dijkstra's algorithm; without a matrix, over measured distances."""

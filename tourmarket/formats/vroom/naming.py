@@ -9,6 +9,7 @@ import numpy as np
 
 from tourmarket.formats.vroom.document import Entry, Id, shown
 from tourmarket.model.problem import Problem
+from tourmarket.model.route import Step
 from tourmarket.model.tables import Tables
 from tourmarket.model.vehicle import Vehicle
 
@@ -41,6 +42,11 @@ def reload_depot(step: Entry, depots: Mapping[int, Spot]) -> int:
         if all(given is None or known in (None, given) for given, known in zip(stated, spot, strict=True)):
             return depot
     raise step.error("location", "is not among the places where the vehicle reloads")
+
+
+def is_task_time(step: Step) -> bool:
+    """VROOM prices a vehicle's fixed breaks as work. Driving breaks are not priced so."""
+    return step.kind != "break" or step.break_index is not None
 
 
 def is_driving_break(step: Entry, vehicle: Vehicle) -> bool:

@@ -6,22 +6,42 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from tourmarket.formats.vroom import figures
+from tourmarket.formats.vroom.amounts import stated_drives
 from tourmarket.formats.vroom.document import Entry
-from tourmarket.formats.vroom.naming import VROOM, WHOLE, Naming, break_ids, step_kind
+from tourmarket.formats.vroom.journey_timing import journey_steps
+from tourmarket.formats.vroom.naming import (
+    VROOM,
+    WHOLE,
+    Naming,
+    break_ids,
+    is_driving_break,
+    is_task_time,
+    step_kind,
+)
 from tourmarket.formats.vroom.routes import read_routes, stated_routes
+from tourmarket.formats.vroom.stretches import long_drives, long_rides
 from tourmarket.formats.vroom.timing import Slot, choose_times
 from tourmarket.model import caps
 from tourmarket.model.drive import Drive
-from tourmarket.model.evaluate import drive_all
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
-from tourmarket.model.route import Route, Step, Unassigned, Violation
+from tourmarket.model.route import Part, Route, Step, Unassigned, Violation
+from tourmarket.model.sharing import Routes
 from tourmarket.model.tolerance import TOLERANCE
+from tourmarket.model.vehicle import ALWAYS
 
 _SLACK = 1e-4  # times are chosen in millionths of a second
 _STEP_CAPS = (caps.STOPS, caps.TRAVEL, caps.DISTANCE, caps.DURATION)
 # Found here, step by step. The evaluator's word holds for all other causes.
-_OWN_CAUSES = {"delay", "load", "max_load", "missing_break", *(cap.cause for cap in _STEP_CAPS)}
+_OWN_CAUSES = {
+    "delay",
+    "load",
+    "max_load",
+    "missing_break",
+    "max_ride_time",
+    "driving_break",
+    *(cap.cause for cap in _STEP_CAPS),
+}
 
 
 class JudgedRoute(NamedTuple):
@@ -36,17 +56,21 @@ class Judgement(NamedTuple):
     unassigned: list[Unassigned]
 
 
-def judge_steps(document: dict[str, Any], problem: Problem, objective: str = "cost") -> Judgement:
+def judge_steps(
+    document: dict[str, Any], problem: Problem, objective: str = "cost", previous: Routes | None = None
+) -> Judgement:
     """Raises InputError where the times that the steps fix cannot be kept."""
     naming = Naming(problem)
     order = read_routes(document, problem)
-    plan = Plan(problem, order, objective=objective)
+    plan = Plan(problem, order, objective=objective, previous=previous)
     others = defaultdict(list)
     for fault in plan.violations:
         if fault.cause not in _OWN_CAUSES:
             others[fault.vehicle].append(fault)
     stated = {number: steps for number, steps in sorted(stated_routes(document, naming).items()) if steps}
-    drives = drive_all(naming.tables, {number: tuple(order.get(number, ())) for number in stated}, False)
+    drives, shortfalls = stated_drives(naming.tables, {n: tuple(order.get(n, ())) for n in stated}, stated)
+    for fault in shortfalls:
+        others[fault.vehicle].append(fault)
     pickups = {delivery: pickup for pickup, delivery, _ in problem.shipments}
     routes = [
         _Judge(naming, drive, stated[drive.number]).judged(others.pop(drive.number, []), pickups)
@@ -93,7 +117,10 @@ class _Judge:
         self._add_visit(visit, ends.get("start"))
         for step in stated:
             kind = step_kind(step)
-            if kind == "break":
+            if is_driving_break(step, self.vehicle):
+                self.slots.append(self._driving_slot(step))
+                self.places.append((visit, None))
+            elif kind == "break":
                 self._add_break(visit, step)
             elif kind not in ("start", "end"):
                 visit += 1
@@ -129,13 +156,43 @@ class _Judge:
         self.slots.append(Slot(name, rest.windows, rest.duration, None, *_bounds(step)))
         self.places.append((visit, index))
 
-    def judged(self, others: Sequence[Violation], pickups: dict[int, int]) -> JudgedRoute:
-        """`others` are the evaluator's findings for this vehicle; `pickups` has each delivery's."""
+    def _driving_slot(self, step: Entry | None) -> Slot:
+        assert self.vehicle.driving_break
+        return Slot("the driving break", [ALWAYS], self.vehicle.driving_break[1], None, *_bounds(step))
+
+    def _timed(self) -> tuple[list[Step], list[list[Violation]]]:
+        """The steps as the output has them, and the faults of each."""
         drive = self.drive
         # A time is kept if the output shows it, so that an answer's own times can be fixed.
         grace = 1 - 2 * _SLACK if self.whole else _SLACK
-        steps = list(self._steps(choose_times(self.slots, self.tables.vehicle_name(drive.number), grace)))
+        if not drive.is_journey:
+            steps = list(self._steps(choose_times(self.slots, self.tables.vehicle_name(drive.number), grace)))
+            return steps, list(self._faults(steps))
+        exact = journey_steps(drive, self.slots, self.places, grace)
+        if len(exact) > len(self.slots):
+            listed = iter(self.slots)
+            self.slots = [next(listed) if is_task_time(step) else self._driving_slot(None) for step in exact]
+        steps = list(self._as_shown(exact))
         faults = list(self._faults(steps))
+        for at, fault in (*long_drives(drive, exact, _SLACK), *long_rides(drive, exact, _SLACK)):
+            faults[at].append(fault)
+        return steps, faults
+
+    def _as_shown(self, steps: Sequence[Step]) -> Iterator[Step]:
+        free, driven = self.time(steps[0].arrival), 0.0
+        for slot, step in zip(self.slots, steps, strict=True):
+            arrival, begin = self.time(step.arrival), self.time(step.arrival + step.waiting)
+            driven, free = driven + arrival - free, begin + slot.work
+            late = max(0.0, step.arrival + step.waiting - slot.windows[-1][1]) if slot.soft else 0.0
+            distance = self.length(step.distance)
+            yield step._replace(
+                arrival=arrival, waiting=begin - arrival, late=late, distance=distance, travel_time=driven
+            )
+
+    def judged(self, others: Sequence[Violation], pickups: dict[int, int]) -> JudgedRoute:
+        """`others` are the evaluator's findings for this vehicle; `pickups` has each delivery's."""
+        drive = self.drive
+        steps, faults = self._timed()
         loose = [
             self._fault("missing_break", f"break {identity} is not among its steps")
             for identity in self.pending
@@ -161,6 +218,8 @@ class _Judge:
             duration=duration,
             steps=steps,
             violations=(*(fault for row in faults for fault in row), *loose),
+            overtime=max(0.0, duration - self.vehicle.regular_duration),
+            parts={visit - 1: Part(*map(tuple, part.tolist())) for visit, part in drive.parts.items()},
         )
         return JudgedRoute(route, faults)
 
@@ -220,7 +279,9 @@ class _Judge:
             yield faults
 
     def _timing_faults(self, slot: Slot, node: int | None, begin: float) -> Iterator[Violation]:
-        early = min((opens - begin for opens, closes in slot.windows if begin <= closes), default=math.inf)
+        # A window that a re-plan has fixed may open within the second that the step shows.
+        ahead = (self.time(opens) for opens, closes in slot.windows if begin <= closes)
+        early = min(ahead, default=math.inf) - begin
         late = min((begin - closes for _, closes in slot.windows if begin > closes), default=math.inf)
         if (amount := min(early, late)) > _SLACK and not (slot.soft and early == math.inf):
             cause, word = ("lead_time", "early") if early < late else ("delay", "late")
@@ -235,7 +296,10 @@ class _Judge:
         # Only in a request are breaks task time.
         is_request = VROOM in self.hints
         fixed = figures.stated_fixed_cost(vehicle) if is_request else vehicle.fixed_cost
-        work = sum(step.setup + step.service for step in steps if is_request or step.kind != "break")
+        priced = [step for step in steps if (is_task_time(step) if is_request else step.kind != "break")]
+        work = sum(step.setup + step.service for step in priced)
         late = sum(step.late * self.tables.late_costs[step.node] for step in steps if step.node is not None)
-        parts = fixed, driving, vehicle.task_time_cost * work, late + vehicle.duration_cost * duration
+        overtime = max(0.0, duration - vehicle.regular_duration)
+        extras = late + vehicle.duration_cost * duration + vehicle.overtime_cost * overtime
+        parts = fixed, driving, vehicle.task_time_cost * work, extras
         return figures.whole_cost(*parts) if self.whole else sum(parts)

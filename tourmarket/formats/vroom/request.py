@@ -56,7 +56,8 @@ _VEHICLE = _keys(
 _COSTS = _keys("fixed per_hour per_task_hour per_km per_working_hour per_overtime_hour")
 _BREAK = _keys("id time_windows service description max_load")
 _STEP = _keys(
-    "type id service_at service_after service_before locked done location location_index delivery pickup"
+    "type id service_at service_after service_before locked done",
+    "location location_index delivery pickup amount",
 )
 _RELOAD = _keys("location location_index")
 _OPTIONS = _keys("g c t x l")  # vroom-express passes these on as flags
