@@ -52,6 +52,7 @@ def test_without_a_map_the_message_names_it():
 def test_addresses_are_looked_up(town, columns):
     problem = read_text(csv_of({"Name": ["Depot", "Ash", "Beech"]} | columns), map=town)
     assert points(problem) == list(HOUSES.values()) and not problem.warnings
+    assert f"{next(iter(columns))!r} as " in "".join(problem.notes)
     assert next(iter(columns)) in problem.details and problem.profiles["default"].durations.max() > 0
 
 

@@ -22,6 +22,13 @@ def test_a_row_may_be_a_pickup(kinds):
     assert Plan(problem, [[1, 2]]).feasible and not Plan(problem, [[2, 1]]).feasible
 
 
+def test_words_that_are_not_understood_stand_out():
+    problem = read_sheet(
+        {"Type": ["Delivery", "Swap"], "Delivery time": ["morning"], "Delivery day": ["soon"]}
+    )
+    assert all(warned(problem, word) for word in ("'Swap'", "'Delivery time'", "'Delivery day'"))
+
+
 def test_pickups_may_have_their_own_column_of_windows():
     problem = read_sheet(
         {"Type": "DP", "Delivery window": ["8:00-9:00"], "Pickup window": ["", "10:00-11:00"]}
@@ -110,6 +117,7 @@ def test_the_lines_of_an_order_are_one_stop():
     ("days", "day"),
     [
         (["2027-03-01", "2027-03-02"], "2027-03-02"),
+        ([46447, 46448], "2027-03-02"),
         (["1.3.2027", "2.3.2027"], "2027-03-02"),
         (["03/25/2027", "04/03/2027"], "2027-04-03"),
         (["01/03/2027", "03/01/2027"], "03/01/2027"),

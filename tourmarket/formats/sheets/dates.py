@@ -25,12 +25,15 @@ _MONTHS = (
     *("aug|aou|ago", "se[pt]", "o[ck]t|ott|out", "nov", "d[ei][cz]"),
 )
 _NUMERIC = re.compile(r"(?<![\d:])(\d{1,4})([-./])(\d\d?)\2(\d{1,4})(?!\d)")
+_SERIAL = re.compile(r"[45]\d{4}([.,]\d+)?")  # how a spreadsheet counts the days from 2009 on
 _COMPACT = re.compile(r"(20\d\d)()(\d\d)(\d\d)")
 
 
 def readings(cell: Any) -> list[datetime.date]:
     """The dates that a cell may mean: two for 01/03/2027, the one with the day first in front."""
     text = plain(text_of(cell)[:80])
+    if _SERIAL.fullmatch(text):
+        return [datetime.date(1899, 12, 30) + datetime.timedelta(int(text[:5]))]
     orders: list[tuple[int, int, int]] = []
     if found := _NUMERIC.search(text) or _COMPACT.fullmatch(text):
         first, second, third = map(int, found.group(1, 3, 4))

@@ -11,7 +11,6 @@ from tourmarket.formats.sheets.depots import Depots
 from tourmarket.formats.sheets.faults import row_list
 from tourmarket.formats.sheets.headings import METRES
 from tourmarket.formats.sheets.loads import fleet_capacities
-from tourmarket.formats.sheets.meanings import ADDRESS
 from tourmarket.formats.sheets.places import axes_of, read_places
 from tourmarket.formats.sheets.rests import driving_breaks, fixed_breaks
 from tourmarket.formats.sheets.table import Table, is_blank
@@ -117,8 +116,6 @@ def _ends(fleet: Table, depots: Depots, prefix: str) -> list[Any]:
         elif placed and not depots.labels[text]:
             end = depots.at(place, fleet, row)
             end.name = end.name or text
-            for part in ADDRESS if place.address else ():
-                fleet.texts(prefix + part)
         elif text:
             try:
                 end = depots.named(text, fleet, row, meaning)

@@ -3,7 +3,8 @@
 from tourmarket.formats.sheets import looks
 from tourmarket.formats.sheets.cells import text_of
 from tourmarket.formats.sheets.grid import Unreadable
-from tourmarket.formats.sheets.meanings import ADDRESS, DETAIL, IGNORE, LOADS, PLACE
+from tourmarket.formats.sheets.headings import ORDERS, understand
+from tourmarket.formats.sheets.meanings import ADDRESS, DETAIL, IGNORE, LOADS, PLACE, WINDOW
 from tourmarket.formats.sheets.stops import Stop
 from tourmarket.formats.sheets.table import Table
 from tourmarket.formats.sheets.words import wording
@@ -78,6 +79,9 @@ def _looks_like_a_rule(table: Table, at: int, of_fleet: bool) -> bool:
         return False
     if words.notions & _RULES and not words.notions & {"name", "id"}:
         return True
+    hoped = understand(table.header[at], ORDERS) if words.notions & {"date", "time"} else None
+    if hoped and hoped.meaning.removeprefix("pickup ") in ("date", *WINDOW):  # as with "morning"
+        return True
     figures = looks.fit("service", sample) > 0.5
     if "date" in words.notions and looks.fit("date", sample) > 0.5:
         return False
@@ -89,8 +93,8 @@ def _looks_like_a_rule(table: Table, at: int, of_fleet: bool) -> bool:
 def _detail_columns(table: Table) -> list[int]:
     def is_shown(at: int) -> bool:
         meaning = table.readings[at].meaning if at in table.readings else DETAIL
-        if meaning in ("address", "street") and "name" not in table.columns:
-            return at not in table.used  # it stands as the name
+        if meaning == "address" and "name" not in table.columns:
+            return at != table.columns[meaning].position  # it stands as the name
         if meaning.removeprefix("pickup ") in ADDRESS or meaning in ("vehicle", "goods", "shipment"):
             return True
         return meaning != IGNORE and at not in table.used

@@ -27,6 +27,10 @@ def find_places(stops: list[Stop], settings: Settings) -> None:
 def _locate(stops: list[Stop], settings: Settings) -> None:
     from tourmarket.roads.addresses import Query, locate
 
+    for table, prefix in {(stop.table, _prefix(stop)) for stop in stops}:
+        for part in ADDRESS:
+            if table and (column := table.columns.get(prefix + part)):
+                table.used[column.position] = prefix + part
     queries = [Query(stop.number, *stop.place.address) for stop in stops]
     matches = locate(queries, map=settings.map, geocoder=settings.geocoder, matches=settings.matches)
     doubts = 0
@@ -49,9 +53,13 @@ def _locate(stops: list[Stop], settings: Settings) -> None:
     note(f"addresses looked up: {len(stops)}, of which {doubts or 'none'} doubtful or not found{hint}")
 
 
+def _prefix(stop: Stop) -> str:
+    return next((side for side in ("pickup ", "end ", "depot ") if stop.place.column.startswith(side)), "")
+
+
 def _column(stop: Stop) -> str:
     """The first that holds a part of its address."""
     assert stop.table
-    prefix = next((side for side in ("pickup ", "end ", "depot ") if stop.place.column.startswith(side)), "")
+    prefix = _prefix(stop)
     meanings = [prefix + part for part in ADDRESS if prefix + part in stop.table.columns]
     return stop.place.column if stop.place.column.endswith("depot") or not meanings else meanings[0]

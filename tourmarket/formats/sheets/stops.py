@@ -12,6 +12,7 @@ from tourmarket.formats.sheets.table import Table, is_blank
 from tourmarket.formats.sheets.times import Times, Window
 from tourmarket.formats.sheets.words import wording
 from tourmarket.formats.text import quoted
+from tourmarket.model.errors import notice
 
 
 @dataclass(eq=False, slots=True)
@@ -63,6 +64,9 @@ def labels(table: Table, prefix: str = "") -> tuple[list[str], list[str]]:
     """Ids and names. The address stands in for a name."""
     ids = [label or "" for label in table.values("id", keywords.label)]
     for meaning in (prefix + "name", prefix + "address", prefix + "street", "name"):
+        if meaning == prefix + "street" and meaning in table.columns:
+            parts = zip(table.texts(meaning), table.texts(prefix + "house number"), strict=True)
+            return ids, [f"{street} {number}".strip() for street, number in parts]
         if meaning in table.columns:
             return ids, table.texts(meaning)
     return ids, [""] * len(ids)
@@ -133,6 +137,7 @@ def _stated_kinds(table: Table) -> list[str]:
 def read_stops(table: Table, times: Times, priority_order: str | None, kind: str = "") -> list[Stop]:
     """In the order of the rows. One that has two places gives a pickup and its delivery."""
     kinds = [kind] * len(table.rows) if kind else row_kinds(table)
+    _warn_of_other_types(table, kinds)
     shared: dict[str, list[Any]] = {
         "priority": read_priorities(table, [one == DEPOT for one in kinds], priority_order),
         "skills": table.word_sets("skills"),
@@ -160,6 +165,17 @@ def read_stops(table: Table, times: Times, priority_order: str | None, kind: str
     for stop in stops if table.only_collects else ():
         stop.kind = stop.kind or PICKUP
     return stops
+
+
+def _warn_of_other_types(table: Table, kinds: list[str]) -> None:
+    """Beside "Delivery" or "Pickup", a word that is neither may hide a pickup."""
+    for at in table.claimants("type") if {PICKUP, DELIVERY} & set(kinds) else ():
+        others = {
+            cell for cell, kind in zip(table.cells_at(at), kinds, strict=True) if not kind and cell != ""
+        }
+        if others and table.used.get(at) == "type" and not table.has_two_places:
+            words = ", ".join(sorted(map(quoted, others))[:10])
+            notice(f"{table.source}: rows with {words} under {table.header[at]!r} are taken as deliveries")
 
 
 def _plain_texts(table: Table, meaning: str) -> list[str]:
