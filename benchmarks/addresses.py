@@ -1,6 +1,7 @@
 """Where loosely typed addresses land: python -m benchmarks.addresses MAP..."""
 
 import random
+import re
 import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -58,6 +59,9 @@ def houses_in(path: Path) -> list[House]:
 def absent(address: Address, houses: list[House], rng: random.Random) -> Address:
     """The address with a part changed, so that the map does not have it."""
     taken = {(other.number, other.town) for other, _ in houses if other.street[:5] == address.street[:5]}
+    for span, town in list(taken):
+        if ends := re.fullmatch(r"(\d+)-(\d+)", span):
+            taken |= {(str(number), town) for number in range(int(ends[1]), int(ends[2]) + 1)}
     while True:
         other, far = rng.choice(houses)[0], rng.choice(FAR_TOWNS)
         changed = rng.choice(
@@ -123,7 +127,7 @@ def seconds_for_1000(path: Path, houses: list[House]) -> float:
 @click.command(help=__doc__)
 @click.argument("maps", nargs=-1, type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--count", default=200, show_default=True, help="Addresses for each seed and row.")
-@click.option("--seeds", nargs=2, default=(101, 105), show_default=True, help="The first and the last.")
+@click.option("--seeds", nargs=2, default=(201, 205), show_default=True, help="The first and the last.")
 @click.option("--show", multiple=True, help="List the unsure and wrong matches of the rows with this word.")
 def main(maps: list[Path], count: int, seeds: tuple[int, int], show: list[str]) -> None:
     rows = []

@@ -61,6 +61,7 @@ def write_valley(path):
     m.house(8, 10, "Hauptstr.", "12 A")
     m.house(10, 10, "Hauptstraße", "20-24")
     m.house(50, 10, "Hauptstraße", "1", addr__postcode="7002")
+    m.house(60, 20, "Grenzweg", "2", addr__city="Aussenau")
     m.house(34, 34, "Hauptstraße", "77")
     m.box(3, 14, 3.2, 14.2, building="yes", addr__street="Mühlgasse", addr__housenumber="3")
     court = [("way", m.box(7, 14, 7.2, 14.2), "outer")]

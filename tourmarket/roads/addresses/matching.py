@@ -240,6 +240,8 @@ def _listing(candidates: list[_Candidate], neighbours: list[Spot]) -> str:
         spot, label = candidate.spot, label_of(candidate.spot, candidate.is_exact)
         if candidate.is_exact and label in labels and metres(labels[label].point, spot.point) > SAME_PLACE:
             label += f" (at {spot.point[1]:.5f}, {spot.point[0]:.5f})"
+        if not candidate.is_exact and label in labels and labels[label].kind is Kind.LANDMARK:
+            labels[f"{label} (the street)"] = spot
         if candidate.is_exact or (spot.name, spot.setting.municipality) not in listed:
             labels.setdefault(label, spot)
         listed.add((spot.name, spot.setting.municipality))

@@ -11,7 +11,7 @@ from tourmarket.roads.addresses.gazetteer import Gazetteer, Setting, Surrounding
 from tourmarket.roads.maps.map_file import MapFile, open_map
 from tourmarket.roads.maps.store import built
 
-VERSION = 3  # of what is extracted, and of the keys that words.py makes
+VERSION = 4  # of what is extracted, and of the keys that words.py makes
 
 
 def gazetteer_for(path: FilePath) -> Gazetteer:

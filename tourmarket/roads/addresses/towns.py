@@ -40,6 +40,8 @@ def gazetteer_of(extract: Extract) -> Gazetteer:
     ) -> Setting:
         city, suburb, postcode, country = tagged
         nearest = [names[place] for place in near if place >= 0]
+        if city and not municipality and city not in nearest:  # the nearest town is then a wrong guess
+            nearest = [names[at] for at in near if at >= 0 and places[at][0]["place"] in _QUARTERS]
         town = city or municipality or next(iter(nearest), "")
         towns = {city, suburb, municipality, *quarters, *nearest} - {""}
         return Setting(town, municipality or town, tuple(sorted(towns)), postcode, country.lower())
