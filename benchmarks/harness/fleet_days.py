@@ -92,16 +92,30 @@ def incompatible(problem: Problem, chance: np.random.Generator) -> Problem:
 
 def split_orders(problem: Problem, chance: np.random.Generator) -> Problem:
     """One order in twenty fills more than half a van."""
-    demands, large = problem.demands.copy(), chance.choice(problem.stops, len(problem.stops) // 20, replace=False)
+    demands, large = (
+        problem.demands.copy(),
+        chance.choice(problem.stops, len(problem.stops) // 20, replace=False),
+    )
     demands[large, 0] = chance.integers(55, 120, len(large))
     return replace(problem, demands=demands, splittable=large)
 
 
-FLEET_RULES: dict[str, Rule] = {f"balanced_{name}": _balanced(name) for name in ("stops", "duration", "distance", "load")}
+FLEET_RULES: dict[str, Rule] = {
+    f"balanced_{name}": _balanced(name) for name in ("stops", "duration", "distance", "load")
+}
 FLEET_RULES |= {
     rule.__name__: rule
     for rule in (
-        *(longest, change_cost, job_rides, shipment_rides, traffic, traffic_matrices, driving_breaks, overtime),
+        *(
+            longest,
+            change_cost,
+            job_rides,
+            shipment_rides,
+            traffic,
+            traffic_matrices,
+            driving_breaks,
+            overtime,
+        ),
         *(same_vehicle, directly_after, incompatible, split_orders),
     )
 }

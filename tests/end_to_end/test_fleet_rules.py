@@ -28,7 +28,9 @@ def every_plan(problem, objective="cost"):
     ]
     pairs = [pair for pair in product(*routes) if set(pair[0]).isdisjoint(pair[1])]
     for count in range(len(stops), -1, -1):
-        plans = [Plan(problem, pair, objective=objective) for pair in pairs if len(pair[0] + pair[1]) == count]
+        plans = [
+            Plan(problem, pair, objective=objective) for pair in pairs if len(pair[0] + pair[1]) == count
+        ]
         if plans := [plan for plan in plans if is_whole(plan)]:
             return plans
 
@@ -37,7 +39,10 @@ def is_whole(plan):
     """The search serves linked stops together or not at all."""
     problem, served = plan.problem, {stop for route in plan.routes for stop in route.stops}
     labels = problem.same_vehicle or ()
-    sets = [*problem.successions, *({n for n, own in enumerate(labels) if own == label} for label in labels if label)]
+    sets = [
+        *problem.successions,
+        *({n for n, own in enumerate(labels) if own == label} for label in labels if label),
+    ]
     is_sound = all(fault.cause == "balance" for fault in plan.violations)
     return is_sound and all(served.issuperset(stops) or served.isdisjoint(stops) for stops in sets)
 
@@ -66,19 +71,25 @@ def test_the_longest_route_is_the_shortest_possible_and_then_the_cost(seed):
 def test_balance_costs_no_more_than_it_must(measure):
     for seed in range(3):
         problem = replace(plain(seed, 5), balance=measure, balance_tolerance=0.2)
-        best = min(every_plan(problem), key=lambda plan: (0 if plan.feasible else plan.workload.busiest, plan.cost))
+        best = min(
+            every_plan(problem), key=lambda plan: (0 if plan.feasible else plan.workload.busiest, plan.cost)
+        )
         plan = simulate(problem, iterations=4000, seed=seed)
         assert plan.feasible == best.feasible and plan.cost == pytest.approx(best.cost), seed
 
 
 def test_an_unlimited_fleet_is_balanced_over_as_few_vehicles_as_are_needed():
     points = [(0, 0), *((10 + at, 0) for at in range(10)), (-10, 0), (-11, 0)]
-    problem = Problem(coordinates=points, demands=1, vehicles=Vehicle(count=None, capacity=10), balance="stops")
+    problem = Problem(
+        coordinates=points, demands=1, vehicles=Vehicle(count=None, capacity=10), balance="stops"
+    )
     assert [len(route.stops) for route in simulate(problem, iterations=3000).routes] == [6, 6]
 
 
 def test_where_balance_cannot_be_had_the_plan_comes_close_and_says_so():
-    problem = Problem(coordinates=[(0, 0), (1, 0), (2, 0), (0, 3)], demands=[0, 9, 1, 1], vehicles=Vehicle(count=2))
+    problem = Problem(
+        coordinates=[(0, 0), (1, 0), (2, 0), (0, 3)], demands=[0, 9, 1, 1], vehicles=Vehicle(count=2)
+    )
     with pytest.warns(InputWarning, match="no better balance.*63.6% above the mean"):
         plan = tourmarket.solve(replace(problem, balance="load"), iterations=500, workers=1)
     assert sorted(sorted(route.stops) for route in plan.routes) == [[1], [2, 3]]
@@ -98,9 +109,12 @@ def fewest_trips_cost(points, demands, capacity):
         first = next((at for at, amount in enumerate(left) if amount), None)
         if first is None:
             return 0.0
-        loads = (load for load in product(*(range(n + 1) for n in left)) if load[first] and sum(load) <= capacity)
+        loads = (
+            load for load in product(*(range(n + 1) for n in left)) if load[first] and sum(load) <= capacity
+        )
         return min(
-            length(tuple(at + 1 for at, n in enumerate(load) if n)) + best(tuple(np.subtract(left, load).tolist()))
+            length(tuple(at + 1 for at, n in enumerate(load) if n))
+            + best(tuple(np.subtract(left, load).tolist()))
             for load in loads
         )
 
@@ -122,7 +136,9 @@ def test_split_orders_are_solved_as_well_as_by_brute_force(seed):
 def test_an_order_is_split_over_trips_and_one_that_cannot_be_finished_is_not_begun():
     fleet = Vehicle(capacity=10, reload_depots=[0], max_reloads=2)
     points = [(0, 0), (5, 0), (0, 5), (3, 3)]
-    problem = Problem(coordinates=points, demands=[0, 25, 40, 4], service=2, splittable=[1, 2], vehicles=fleet)
+    problem = Problem(
+        coordinates=points, demands=[0, 25, 40, 4], service=2, splittable=[1, 2], vehicles=fleet
+    )
     plan = simulate(problem, iterations=3000)
     assert plan.feasible and [entry.stop for entry in plan.unassigned] == [2]
     assert plan.routes[0].stops.count(1) == 3
@@ -136,7 +152,9 @@ def test_any_mix_with_all_other_rules_is_valid_and_priced_as_the_evaluator_does(
         problem, objective = mixed(seed, 20, (*OF_ONE_TOUR, *OF_THE_PLAN)), OBJECTIVES[seed % 6]
         plan = simulate(problem, workers, objective=objective, iterations=300, seed=seed)
         assert [fault for fault in plan.violations if fault.cause != "balance"] == [], seed
-        if not problem.splittable:
+        if not (
+            problem.splittable or problem.groups
+        ):  # what is given up for good is not in the search's value
             assert plan.statistics["value"] == pytest.approx(plan.value, abs=1e-4), seed
 
 
@@ -148,7 +166,15 @@ def test_each_rule_holds_on_a_day_that_is_cut_into_regions(rule):
 
 
 def test_real_workers_take_all_rules_at_once():
-    names = ["traffic", "driving_breaks", "overtime", "job_rides", "same_vehicle", "incompatible", "split_orders"]
+    names = [
+        "traffic",
+        "driving_breaks",
+        "overtime",
+        "job_rides",
+        "same_vehicle",
+        "incompatible",
+        "split_orders",
+    ]
     problem = replace(day_with(names, 60, 0), balance="stops")
     plan = tourmarket.solve(problem, iterations=3000, workers=2)
     assert plan.feasible and any(route.parts for route in plan.routes)
@@ -190,5 +216,7 @@ def test_a_change_cost_keeps_the_stops_where_they_are():
 
 def test_more_goods_than_fit_one_word_are_kept_apart():
     goods = [None, *(f"kind {at}" for at in range(140))]
-    problem = replace(day_with([], 140, 5), goods=goods, incompatible=list(zip(goods[1:], goods[2:], strict=False)))
+    problem = replace(
+        day_with([], 140, 5), goods=goods, incompatible=list(zip(goods[1:], goods[2:], strict=False))
+    )
     assert simulate(problem, iterations=2000).violations == ()

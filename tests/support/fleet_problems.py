@@ -27,7 +27,10 @@ def traffic(problem, chance):
         return replace(problem, periods=factors)
     arrays = np.random.default_rng(chance.randrange(99))
     profiles = {
-        name: replace(own, periods=[(starts[0], own.durations * arrays.uniform(0.5, 2, own.durations.shape)), *factors[1:]])
+        name: replace(
+            own,
+            periods=[(starts[0], own.durations * arrays.uniform(0.5, 2, own.durations.shape)), *factors[1:]],
+        )
         for name, own in problem.profiles.items()
     }
     return replace(problem, profiles=profiles)
@@ -38,7 +41,9 @@ def driving_breaks(problem, chance):
 
 
 def overtime(problem, chance):
-    return _fleet(problem, lambda: {"regular_duration": chance.randint(20, 120), "overtime_cost": chance.randint(1, 6)})
+    return _fleet(
+        problem, lambda: {"regular_duration": chance.randint(20, 120), "overtime_cost": chance.randint(1, 6)}
+    )
 
 
 def ride_times(problem, chance):
@@ -56,12 +61,16 @@ def same_vehicle(problem, chance):
 
 def directly_after(problem, chance):
     linked = {stop for row in (*problem.shipments, *problem.precedences) for stop in row[:2]}
-    stops = [stop for stop in _free_stops(problem, chance) if stop not in linked][: 2 + len(problem.stops) // 4]
+    stops = [stop for stop in _free_stops(problem, chance) if stop not in linked][
+        : 2 + len(problem.stops) // 4
+    ]
     return replace(problem, successions=[stops[at : at + 2] for at in range(len(stops) - 1) if at % 3 < 2])
 
 
 def incompatible(problem, chance):
-    goods = [None if node in problem.depots else chance.choice(("", "a", "b", "c")) for node in range(problem.size)]
+    goods = [
+        None if node in problem.depots else chance.choice(("", "a", "b", "c")) for node in range(problem.size)
+    ]
     return replace(problem, goods=goods, incompatible=[("a", "b"), ("c", "b")])
 
 
@@ -74,14 +83,27 @@ def change_cost(problem, chance):
 
 def split_orders(problem, chance):
     shipped = {stop for row in problem.shipments for stop in row[:2]}
-    return replace(problem, splittable=[stop for stop in _free_stops(problem, chance) if stop not in shipped][::2])
+    return replace(
+        problem, splittable=[stop for stop in _free_stops(problem, chance) if stop not in shipped][::2]
+    )
 
 
 def balance(problem, chance):
-    return replace(problem, balance=chance.choice(("stops", "duration", "distance", "load")), balance_tolerance=0.3)
+    return replace(
+        problem, balance=chance.choice(("stops", "duration", "distance", "load")), balance_tolerance=0.3
+    )
 
 
-OF_ONE_TOUR = (traffic, driving_breaks, overtime, ride_times, same_vehicle, directly_after, incompatible, change_cost)
+OF_ONE_TOUR = (
+    traffic,
+    driving_breaks,
+    overtime,
+    ride_times,
+    same_vehicle,
+    directly_after,
+    incompatible,
+    change_cost,
+)
 OF_THE_PLAN = (split_orders, balance)
 
 

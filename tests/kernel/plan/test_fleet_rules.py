@@ -35,10 +35,18 @@ def test_the_walk_agrees_with_the_evaluator():
         case = Case(seed, 10, room=3, make=without_change_cost)
         for kind, stops in case.random_plan().tours():
             items = [item for item in np.flatnonzero(case.items.shape) if item not in case.items.item[stops]]
-            longer = [case.with_item(kind, stops.tolist(), item) for item in items[:2] if item not in case.items.owed]
+            longer = [
+                case.with_item(kind, stops.tolist(), item)
+                for item in items[:2]
+                if item not in case.items.owed
+            ]
             for route in (stops.tolist(), *longer):
                 value = Probe(case.instance, kind, route).value
-                assert value == pytest.approx(case.value(kind, route), abs=1e-4, rel=1e-9), (case, kind, route)
+                assert value == pytest.approx(case.value(kind, route), abs=1e-4, rel=1e-9), (
+                    case,
+                    kind,
+                    route,
+                )
                 feasible.update(case.instance.kinds[kind].rules if value < math.inf else ())
     assert min(feasible[rule] for rule in NEW) > 30
 
@@ -49,16 +57,22 @@ def test_no_place_is_hidden_and_prices_are_exact_unless_they_are_deferred():
         case = Case(seed, 10, room=3, make=without_change_cost)
         for kind, stops in list(case.random_plan().tours())[:2]:
             stops = stops.tolist()
-            for item in np.flatnonzero(np.isin(case.items.shape, (Shape.SINGLE, Shape.PAIR, Shape.GROUP))).tolist():
+            for item in np.flatnonzero(
+                np.isin(case.items.shape, (Shape.SINGLE, Shape.PAIR, Shape.GROUP))
+            ).tolist():
                 if item in case.items.item[stops]:
                     continue
                 probe = StripProbe(case.instance, kind, stops, SETTINGS, case.random.choice((4, 8, 16)))
-                least = min((exact(case, kind, r) for r in insertions(case, kind, stops, item)), default=math.inf)
+                least = min(
+                    (exact(case, kind, r) for r in insertions(case, kind, stops, item)), default=math.inf
+                )
                 deferred, price, context = probe.defers, probe.buy(item), (case, kind, stops, item)
                 assert (price < math.inf) == (least < math.inf), context
                 if price < math.inf:
                     assert probe.exact_cost < math.inf, context
-                    assert deferred or probe.defers or probe.exact_cost <= least + float_error(case, least), context
+                    assert deferred or probe.defers or probe.exact_cost <= least + float_error(case, least), (
+                        context
+                    )
                     bought.update(case.instance.kinds[kind].rules)
     assert min(bought[rule] for rule in NEW) > 30
 

@@ -40,14 +40,20 @@ def _neighbours(problem: Problem, pieces: Pieces | None) -> tuple[Ints | None, I
     if not pieces:
         return keys, behind, None
     behind[pieces.followers] = keys[pieces.followers]
-    return keys, behind, ints(np.append(np.bincount(keys[pieces.leads], minlength=problem.size)[pieces.order_of], 0))
+    return (
+        keys,
+        behind,
+        ints(np.append(np.bincount(keys[pieces.leads], minlength=problem.size)[pieces.order_of], 0)),
+    )
 
 
 def _visit_loads(whole: Problem, pieces: Pieces | None) -> tuple[Floats, Floats] | None:
     """The evaluator may share an order out in other amounts, so a break's max_load must allow for any."""
     if not pieces or not any(rest.max_load for vehicle in whole.vehicles for rest in vehicle.breaks):
         return None
-    delivery, returned = (np.pad(table[pieces.order_of], ((0, 1), (0, 0))) for table in (whole.demands, whole.pickups))
+    delivery, returned = (
+        np.pad(table[pieces.order_of], ((0, 1), (0, 0))) for table in (whole.demands, whole.pickups)
+    )
     delivery[pieces.followers] = returned[pieces.followers] = 0
     return delivery, returned
 

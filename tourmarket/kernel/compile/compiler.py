@@ -49,7 +49,10 @@ def _loads(problem: Problem) -> tuple[Floats, Floats, Floats]:
 
 def compile_problem(whole: Problem, objective: str = "cost") -> Instance:
     pieces = pieces_of(whole)
-    problem, previous = pieces.problem if pieces else whole, previous_routes(whole) if whole.change_cost else {}
+    problem, previous = (
+        pieces.problem if pieces else whole,
+        previous_routes(whole) if whole.change_cost else {},
+    )
     items = bundle(problem, pieces, list(holders(whole, previous)))
     origin, points = _origin(problem), _points(problem)
     kinds = kinds_of(problem, objective, items.owed, previous, pieces is not None)

@@ -111,7 +111,12 @@ def bundle(problem: Problem, pieces: Pieces | None, settled: list[int]) -> Items
             toll[group] = prizes[group].sum() - prizes[group]
     if pieces:
         leads, followers, orders = pieces.leads, pieces.followers, pieces.order_of[pieces.leads]
-        item[followers], rank[followers], shape[leads], shape[followers] = leads, 1, Shape.GROUP, Shape.NO_ITEM
+        item[followers], rank[followers], shape[leads], shape[followers] = (
+            leads,
+            1,
+            Shape.GROUP,
+            Shape.NO_ITEM,
+        )
         weight[leads] *= np.ceil(_SHARES * pieces.shares) / _SHARES
         prize[leads] = problem.prizes[leads] + problem.change_cost * np.isin(orders, settled) * pieces.shares
     item[list(locked)], shape[list(locked)] = -1, Shape.NO_ITEM
@@ -120,5 +125,10 @@ def bundle(problem: Problem, pieces: Pieces | None, settled: list[int]) -> Items
     free_stops = ints(np.flatnonzero(item >= 0))
     free_stops = ints(free_stops[np.argsort(rank[free_stops], kind="stable")])
     pairs = ints(arcs).reshape(-1, 2)
-    members, predecessors = links_of(size, item[free_stops], free_stops), links_of(size, pairs[:, 1], pairs[:, 0])
-    return Items(item, shape, weight, prize, toll, members, predecessors, loose if loose.any() else None, owed, forgone)
+    members, predecessors = (
+        links_of(size, item[free_stops], free_stops),
+        links_of(size, pairs[:, 1], pairs[:, 0]),
+    )
+    return Items(
+        item, shape, weight, prize, toll, members, predecessors, loose if loose.any() else None, owed, forgone
+    )

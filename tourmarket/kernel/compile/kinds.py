@@ -109,7 +109,9 @@ def _singled_out(kind: Kind, previous: Routes, depots: set[int]) -> Iterator[Kin
         yield replace(kind, numbers=[run for run in rest if run])
 
 
-def kinds_of(problem: Problem, objective: str, owed: dict[int, int], previous: Routes, splits: bool) -> list[Kind]:
+def kinds_of(
+    problem: Problem, objective: str, owed: dict[int, int], previous: Routes, splits: bool
+) -> list[Kind]:
     names = [entry.name for entry in fields(Vehicle) if entry.name not in _NOT_OF_THE_KIND]
     permissions, longest = _Permissions(problem, owed), objective == "longest"
     typed = {*problem.service_per_type, *problem.setup_per_type}

@@ -66,7 +66,9 @@ def _shares(problem: Problem, orders: list[int]) -> list[Floats]:
     fullest, fineness = (loads / capacity).argmax(axis=1), _FINEST
     while True:
         exact = capacity / fineness
-        units = [step * math.ceil(unit / step) if step else unit for unit, step in zip(exact, steps, strict=True)]
+        units = [
+            step * math.ceil(unit / step) if step else unit for unit, step in zip(exact, steps, strict=True)
+        ]
         sizes = [_sizes(load[at], capacity[at], units[at]) for load, at in zip(loads, fullest, strict=True)]
         count = sum(map(len, sizes))
         if count <= max(_FEW_PIECES, _PIECES_PER_ORDER * len(orders)) or fineness <= _COARSEST:
@@ -107,7 +109,11 @@ def _spread(vehicle: Vehicle, order_of: Ints) -> Vehicle:
 
 def pieces_of(whole: Problem) -> Pieces | None:
     orders = _free_orders(whole) if whole.demands.shape[1] else []
-    cut = {stop: own for stop, own in zip(orders, _shares(whole, orders), strict=True) if len(own)} if orders else {}
+    cut = (
+        {stop: own for stop, own in zip(orders, _shares(whole, orders), strict=True) if len(own)}
+        if orders
+        else {}
+    )
     if not cut:
         return None
     owners, shares = np.repeat(list(cut), list(map(len, cut.values()))), np.concatenate(list(cut.values()))
@@ -121,7 +127,9 @@ def pieces_of(whole: Problem) -> Pieces | None:
         spread[followers] = blank
         return np.asarray(spread)
 
-    fields: dict[str, Any] = {name: getattr(whole, name)[order_of] for name in ("release", "priorities", "prizes")}
+    fields: dict[str, Any] = {
+        name: getattr(whole, name)[order_of] for name in ("release", "priorities", "prizes")
+    }
     for name in ("demands", "pickups"):
         fields[name] = getattr(whole, name)[order_of]
         parts = np.vstack([_apportioned(getattr(whole, name)[stop], own) for stop, own in cut.items()])

@@ -38,7 +38,10 @@ def without_orders(instance: Instance, plan: Tourplan, orders: Ints) -> Tourplan
     assert instance.pieces is not None
     is_gone, item = np.isin(instance.pieces.order_of, orders), instance.tables.items.item
     taken: set[int] = set()
-    tours = [(kind, _repair(instance, kind, nodes[~is_gone[nodes]].tolist(), taken)) for kind, nodes in plan.tours()]
+    tours = [
+        (kind, _repair(instance, kind, nodes[~is_gone[nodes]].tolist(), taken))
+        for kind, nodes in plan.tours()
+    ]
     absent = np.setdiff1d(np.append(plan.absent, item[plan.nodes]), [-1, *taken])
     freed = np.bincount([kind for kind, stops in tours if not stops], minlength=len(plan.spare))
     return Tourplan.of(tours, absent[~is_gone[absent]], plan.spare + freed)
@@ -54,7 +57,9 @@ def _steps(instance: Instance) -> dict[int, Sequence[int]]:
 
 def _cost_of(instance: Instance, kind: int, stops: Sequence[int] | Ints) -> float:
     try:
-        return float(tour_costs(instance, Tourplan.of([(kind, stops)], (), np.zeros(len(instance.kinds)))).sum())
+        return float(
+            tour_costs(instance, Tourplan.of([(kind, stops)], (), np.zeros(len(instance.kinds)))).sum()
+        )
     except ValueError:
         return math.inf
 

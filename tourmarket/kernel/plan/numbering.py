@@ -24,7 +24,9 @@ def numbered(
 ) -> list[int]:
     """Each tour's vehicle. `is_as_good` tells whether a tour is no worse off with a vehicle of another kind."""
     had = holders(instance.whole, previous)
-    overlaps = Counter((tour, n) for tour, (_, stops) in enumerate(tours) for s in stops for n in had.get(s, ()))
+    overlaps = Counter(
+        (tour, n) for tour, (_, stops) in enumerate(tours) for s in stops for n in had.get(s, ())
+    )
     kinds = {number: kind_of(instance, number) for number in previous}
     drivers: dict[int, int] = {}
     seated: set[int] = set()

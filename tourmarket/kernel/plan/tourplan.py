@@ -12,14 +12,14 @@ Others = tuple[float, float, int]  # the workload, busiest and vehicles of the t
 
 
 class Score(NamedTuple):
-    """`rank` has the goals in their order. A goal that the problem lacks is 0."""
+    """`rank` has the goals in their order. A goal that the problem lacks keeps its default."""
 
     missing: float  # weight of the required items that are left out, by priority and then by number
     ranked_vehicles: int
     cost: float
     vehicles: int
     imbalance: float = 0.0
-    longest: float = 0.0
+    longest: float = -1.0
     workload: float = 0.0  # in all, of what is to be balanced
     busiest: float = 0.0
 
@@ -30,7 +30,7 @@ class Score(NamedTuple):
     @property
     def value(self) -> float:
         """The objective's figure."""
-        return self.longest or self.cost
+        return self.cost if self.longest < 0 else self.longest
 
     def __lt__(self, other: Any) -> bool:
         return bool(self.rank < other.rank)

@@ -29,7 +29,9 @@ def as_pieces(instance: Instance, routes: Mapping[int, Sequence[int]]) -> Mappin
         for at, stop in enumerate(route.stops):
             own, room = range(len(pieces.leads))[pieces.of(stop)], 1.0
             if at in route.parts:
-                room = np.sum(route.parts[at]) / max(whole.demands[stop].sum() + whole.pickups[stop].sum(), 1e-300)
+                room = np.sum(route.parts[at]) / max(
+                    whole.demands[stop].sum() + whole.pickups[stop].sum(), 1e-300
+                )
             nodes += [] if own else [stop]
             kinds = pieces.leads
             for piece in own:
@@ -45,7 +47,9 @@ def served_shares(instance: Instance, plan: Tourplan) -> Floats:
     pieces = instance.pieces
     assert pieces is not None
     served = np.isin(pieces.leads, instance.tables.items.item[plan.nodes])
-    return np.bincount(pieces.order_of[pieces.leads], pieces.shares * served, instance.problem.size).astype(float)
+    return np.bincount(pieces.order_of[pieces.leads], pieces.shares * served, instance.problem.size).astype(
+        float
+    )
 
 
 def part_served(instance: Instance, plan: Tourplan) -> Ints:

@@ -136,7 +136,9 @@ class Regions(Scheme):
         self.learn(answer)
         region, copy, _ = work.note
         region.out -= 1
-        region.take(copy, plan.beside(self.instance, region.others), best.beside(self.instance, region.others))
+        region.take(
+            copy, plan.beside(self.instance, region.others), best.beside(self.instance, region.others)
+        )
         self.iterations += iterations
         if self.options.iterations is None or moment.now >= moment.limit:
             self._keep_best()
@@ -180,7 +182,9 @@ class Regions(Scheme):
         parts = [scored(self.instance, plan) for plan in regions_of(self.parameters.partition, cut)]
         regions = [Region(part, part, part) for part in parts]
         if self.instance.problem.balance:
-            for region, others in zip(regions, others_of([r.current.score for r in regions + held]), strict=False):
+            for region, others in zip(
+                regions, others_of([r.current.score for r in regions + held]), strict=False
+            ):
                 region.given = region.current = region.best = region.given.beside(self.instance, others)
                 region.others = others
         tasks = max(len(regions), workers)

@@ -64,7 +64,10 @@ class Course:
             return
         yield self._until([self._run(Annealing, _PROBE_SHARE, self._unshaken(rounds=3))], _PROBE_SHARE)
         durations = tour_durations(instance, self.lead.plan)
-        is_even = sum(durations) > _EVEN * len(durations) * max(durations, default=0) and not self.lead.plan.spare.any()
+        is_even = (
+            sum(durations) > _EVEN * len(durations) * max(durations, default=0)
+            and not self.lead.plan.spare.any()
+        )
         self._keep_back(_THRIFT_IF_EVEN if is_even and not instance.problem.balance else _THRIFT)
         yield from self._improving()
         self._keep_back(0)
@@ -77,7 +80,9 @@ class Course:
                 return
             plan = without_orders(self._instance, self.lead.plan, orders[: -(-len(orders) // min(turn, 2))])
             options, start = self._share_of_options(_WITHDRAWAL_SHARE), scored(self._instance, plan)
-            yield self._until([Squeezing(self._instance, options, self._parameters, start, self.moment)], _WITHDRAWAL_SHARE)
+            yield self._until(
+                [Squeezing(self._instance, options, self._parameters, start, self.moment)], _WITHDRAWAL_SHARE
+            )
 
     def _improving(self) -> Iterator[Stage]:
         instance, parameters, stops = self._instance, self._parameters, self.lead.plan.stop_count
