@@ -3,6 +3,7 @@ import json
 import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pytest
 
@@ -62,6 +63,7 @@ def test_traffic_holds_on_the_days_of_the_work(content, options, hours):
         (RIDES, {"balance_tolerance": 0.2}, "--balance-tolerance does not apply"),
         (RIDES, {"map": "a.pbf"}, "--map does not apply"),
         (street(), {"skip_bad_rows": True}, "--skip-bad-rows does not apply"),
+        ('```json\n{"vehicles": []}\n```', {}, "fence of backticks"),
         ('// today\n{"vehicles": []}', {}, "begins with a comment"),
         ('{\n# today\n"vehicles": []}', {}, "line 2, column 1: .* cannot have comments"),
     ],
@@ -119,6 +121,12 @@ def test_a_plan_is_read_back(suffix, tmp_path):
     problem = parsed(SHEET)
     Plan(problem, [[2, 1]]).write(tmp_path / f"plan{suffix}")
     assert read_routes(tmp_path / f"plan{suffix}", problem) == {0: [2, 1]}
+
+
+def test_a_sol_file_keeps_the_vehicles_of_an_earlier_plan(tmp_path):
+    problem = replace(parsed(RIDES), previous={1: [1, 3]})
+    Plan(problem, {1: [1, 3]}).write(tmp_path / "plan.sol")
+    assert read_routes(tmp_path / "plan.sol", problem) == {1: [1, 3]}
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "utf-16-be", "utf-8-sig"])

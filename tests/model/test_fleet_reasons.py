@@ -55,7 +55,7 @@ def test_goods_are_named_only_where_they_keep_a_stop_off_the_routes():
     ("words", "problem"),
     [
         (
-            "stop 3 (Birch): each vehicle is too small for its load: demand 627 kg, capacity 400 kg; a larger",
+            "stop 3 (Birch): each vehicle is too small for its load: demand 627 kg, capacity 400 kg",
             street(
                 vehicles=[Vehicle(capacity=size) for size in (100, 400, 200)],
                 demands=only(3, 627, 0),

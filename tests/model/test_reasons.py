@@ -51,8 +51,8 @@ def test_the_message_covers_every_vehicle():
     assert left == (
         3,
         "capacity",
-        "stop 3: each vehicle lacks a skill that it needs, or is too small for its load: demand 5, capacity 1; "
-        "a larger vehicle or splitting the order would help",
+        "stop 3: each vehicle lacks a skill that it needs, or is too small for its load: "
+        "demand 5, capacity 1; a larger vehicle or splitting the order would help",
     )
 
 

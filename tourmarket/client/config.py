@@ -9,6 +9,7 @@ from tourmarket.model.errors import InputError
 VERSION = 1
 
 _LONGEST_FILE, _MOST_KEY_PARTS = 1_000_000, 20
+_MOST_BYTES = 4 * _LONGEST_FILE
 _STRING_OR_COMMENT = (
     r'(?s)"{3}(?:\\.|[^"]|"(?!""))*+"{0,5}|"(?:\\.|[^"\n])*+"?'
     r"|'{3}(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*"
@@ -73,10 +74,9 @@ def _entries(path: str | os.PathLike[str]) -> dict[str, Any]:
 
     try:
         with open(path, "rb") as file:
-            data = file.read(_LONGEST_FILE + 1)
-        if len(data) > _LONGEST_FILE:
-            raise InputError(f"{path}: a configuration may have {_LONGEST_FILE:,} bytes")
-        text = _decoded(data, str(path))
+            data = file.read(_MOST_BYTES + 1)
+        if len(data) > _MOST_BYTES or len(text := _decoded(data, str(path))) > _LONGEST_FILE:
+            raise InputError(f"{path}: a configuration may have {_LONGEST_FILE:,} characters")
         # tomllib takes time and memory by the square of a key's parts.
         if re.search(rf"(?:\.[\w \t-]++){{{_MOST_KEY_PARTS}}}", re.sub(_STRING_OR_COMMENT, "_", text)):
             raise InputError(f"{path}: a key may have {_MOST_KEY_PARTS} parts")

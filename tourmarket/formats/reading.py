@@ -98,6 +98,8 @@ def parse_routes(data: bytes, name: str, problem: Problem) -> dict[int, list[int
 def _is_json(head: str, name: str) -> bool:
     if _JSON_AFTER_COMMENT.match(head):
         raise InputError(f"{name} begins with a comment, which JSON does not allow; remove it")
+    if head.startswith("```"):
+        raise InputError(f"{name} begins with Markdown's fence of backticks; remove that line and the last")
     return bool(_JSON.match(head))
 
 

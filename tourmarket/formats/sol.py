@@ -12,8 +12,11 @@ _REMARK = re.compile(r"(?i)#|(?!route\s*+#?\s*+\d|route\s*#|route$)[^\W\d]")
 
 
 def has_equal_vehicles(problem: Problem) -> bool:
+    """Whether routes may be renumbered. An earlier plan tells even equal vehicles apart."""
     first = replace(problem.vehicles[0], count=1)
-    return all(replace(vehicle, count=1) == first for vehicle in problem.vehicles[1:])
+    return not problem.previous and all(
+        replace(vehicle, count=1) == first for vehicle in problem.vehicles[1:]
+    )
 
 
 def parse(text: str, source: str, problem: Problem) -> dict[int, list[int]]:
