@@ -59,8 +59,6 @@ def _balance(path: Path, options: dict[str, Any], solve: Solve) -> list[str]:
     """For each measure, the busiest above the mean, and the cost above that of a plan without balance."""
     problem = tourmarket.read(path, **options)
     free = solve(problem)
-    if "fleet" not in options:  # the files allow about twice the vehicles that they need
-        problem = replace(problem, vehicles=replace(problem.vehicles[0], count=len(free.routes) + 1))
     row = [path.stem.removeprefix("ORTEC-VRPTW-ASYM-")[:8]]
     for measure in BALANCES:
         plan = solve(replace(problem, balance=measure))

@@ -53,6 +53,7 @@ typedef struct {
 typedef struct {
     int measure; /* a Measure of data.pxd; 0 for none */
     double knee, slope, curve;
+    double lift; /* a reward for each unit below the knee */
 } Strain;
 
 enum { TM_DURATION = 2, TM_DISTANCE = 3 };

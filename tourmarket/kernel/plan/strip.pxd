@@ -37,7 +37,7 @@ cdef extern from "plan/strip.h":
 
     ctypedef struct Strain:
         int measure
-        double knee, slope, curve
+        double knee, slope, curve, lift
 
     ctypedef struct RideSpan:
         int first, last

@@ -82,7 +82,7 @@ SHARED FLOATS OWN(pushed_lateness)(const Strip *strip, int first, FLOATS arrival
 SHARED FLOATS OWN(strain_at)(const Strain *strain, FLOATS workload)
 {
     const FLOATS over = LARGER(workload - (float)strain->knee, ZERO);
-    return over * (over * (float)strain->curve + (float)strain->slope);
+    return over * (over * (float)strain->curve + (float)strain->slope) - (workload - over) * (float)strain->lift;
 }
 
 /* What a day of this duration adds in overtime and strain. */

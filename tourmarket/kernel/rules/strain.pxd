@@ -7,7 +7,7 @@ from tourmarket.kernel.plan.strip cimport Strain, Strip, StripContext, kind_of
 
 cdef inline double strain_at(const Strain* strain, double workload) noexcept nogil:
     cdef double over = larger(workload - strain.knee, 0)
-    return over * (strain.slope + strain.curve * over)
+    return over * (strain.slope + strain.curve * over) - strain.lift * (workload - over)
 
 
 cdef inline double strain_by(const StripContext* context, const Strip* strip, double more) noexcept nogil:

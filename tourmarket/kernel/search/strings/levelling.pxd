@@ -6,7 +6,7 @@ knee lies so that the tours' slopes add up to a constant: that is the maximum, s
 
 from libc.math cimport INFINITY, floor
 
-from tourmarket.kernel.compile.data cimport DURATION, LOAD, SLACK, STOPS, Data
+from tourmarket.kernel.compile.data cimport DISTANCE, DURATION, LOAD, SLACK, STOPS, Data
 from tourmarket.kernel.extremes cimport larger, smaller
 from tourmarket.kernel.plan.state cimport PlanState
 from tourmarket.kernel.plan.strip cimport Strain, has_no_stops
@@ -14,6 +14,9 @@ from tourmarket.kernel.plan.tour cimport is_empty
 from tourmarket.kernel.rules.strain cimport restrain
 from tourmarket.kernel.rules.workload cimport Workloads, allowed_workload, imbalance_of, workload_of
 from tourmarket.kernel.search.strings.round cimport Search
+
+cdef extern from *:
+    const double MOST_LIFTED "1.5"  # no more is added to all workloads for the sake of one that cannot shrink
 
 ctypedef struct Levelling:
     Workloads others  # of the tours that the search does not hold
@@ -24,6 +27,7 @@ ctypedef struct Levelling:
     double weight  # in cost, of a unit of time or of workload above the cap
     double least_weight, most_weight
     double softness
+    double lift, rate  # the strain's, and the mean cost of a unit of workload
 
 
 cdef inline void weigh(const PlanState* state, Levelling* levelling, int slot) noexcept nogil:
@@ -68,16 +72,24 @@ cdef inline void apply_strain(Search* search, Strain strain) noexcept nogil:
             restrain(&search.context, search.strips + slot)
 
 
+cdef inline void steer_lift(Levelling* levelling, bint is_wanted, double step) noexcept nogil:
+    """Where the busiest tours can give up no more, the others take on more, so that the mean rises."""
+    if is_wanted and levelling.weight > levelling.most_weight / 10:
+        levelling.lift = larger(smaller(levelling.lift * (1 + step), 4 * levelling.rate), 0.4 * levelling.rate)
+    else:
+        levelling.lift *= (1 - step) * (levelling.lift > 0.2 * levelling.rate)
+
+
 cdef inline void steer(Search* search, Levelling* levelling, double temperature, double step) noexcept nogil:
     cdef const Data* data = search.data
     cdef Workloads own = workloads_in(search.state, levelling)
     cdef int measure = data.balance or DURATION
-    cdef double cap = levelling.level, softness, knee
+    cdef double cap = levelling.level, softness, knee, curve
     cdef bint is_over = own.longest > cap
     if levelling.shortens:
         softness = levelling.softness * temperature / levelling.weight
         knee = water_level(search.state, levelling, softness * own.vehicles)
-        apply_strain(search, Strain(DURATION, knee, 0, levelling.weight / softness / 2))
+        apply_strain(search, Strain(DURATION, knee, 0, levelling.weight / softness / 2, 0))
         return
     if data.balance:
         others = &levelling.others
@@ -87,4 +99,7 @@ cdef inline void steer(Search* search, Levelling* levelling, double temperature,
     knee = floor(cap + SLACK) if measure == STOPS else cap if measure == LOAD or not data.balance else 0.998 * cap
     levelling.weight *= 1 + 2 * step if is_over else 1 - step
     levelling.weight = larger(smaller(levelling.weight, levelling.most_weight), levelling.least_weight)
-    apply_strain(search, Strain(measure, knee, levelling.weight, levelling.weight / larger(0.2 * knee, 1e-9)))
+    if data.balance in (DURATION, DISTANCE):
+        steer_lift(levelling, is_over and own.busiest < MOST_LIFTED * cap, step)
+    curve = levelling.weight / larger(0.2 * knee, 1e-9)
+    apply_strain(search, Strain(measure, knee, levelling.weight, curve, levelling.lift))

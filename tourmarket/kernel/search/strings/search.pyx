@@ -198,7 +198,12 @@ cdef inline void trade(Search* search, Books* books, double temperature) noexcep
     search.draft_count = search.sold_count = search.unsold_count = search.loosened_count = 0
     search.change = search.loss = 0
     search.threshold = -temperature * logf(draw_share(&search.chance))
-    if sell_strings(search) and buy_back(search) and is_news(search) and is_sound(search, books):
+    # Under a lift purchases earn, so a round is not given up for what it has cost so far.
+    cdef double threshold = search.threshold
+    search.threshold += 2 * search.context.strain.lift * search.context.strain.knee
+    cdef bint is_complete = sell_strings(search) and buy_back(search)
+    search.threshold = threshold
+    if is_complete and (search.loss or search.change < threshold) and is_news(search) and is_sound(search, books):
         commit(search, books)
     else:
         discard(search)
@@ -376,7 +381,7 @@ cdef class StringTrading:
         else:
             levelling.least_weight = 0.1 * scale * state.item_count / total
             levelling.most_weight = 30 * cost / max(state.used, 1) * state.item_count / total
-            levelling.weight = levelling.most_weight / 30
+            levelling.weight, levelling.rate = levelling.most_weight / 30, cost / total
 
     cdef double mean_cost(self) noexcept:
         cdef const PlanState* state = self.search.state
