@@ -64,9 +64,8 @@ def _balance(path: Path, options: dict[str, Any], solve: Solve) -> list[str]:
         plan = solve(replace(problem, balance=measure))
         assert plan.workload and len(plan.unassigned) == len(free.unassigned), (path.stem, measure)
         above = plan.workload.busiest / plan.workload.mean - 1
-        row.append(
-            f"{100 * above:.1f}{'' if plan.feasible else ' (missed)'}, {100 * (plan.cost / free.cost - 1):+.1f}"
-        )
+        missed = "" if plan.feasible else " (missed)"
+        row.append(f"{100 * above:.1f}{missed}, {100 * (plan.cost / free.cost - 1):+.1f}")
     return row
 
 

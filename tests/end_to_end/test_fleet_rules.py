@@ -3,7 +3,7 @@
 import random
 from dataclasses import replace
 from functools import cache
-from itertools import permutations, product
+from itertools import pairwise, permutations, product
 
 import numpy as np
 import pytest
@@ -216,7 +216,5 @@ def test_a_change_cost_keeps_the_stops_where_they_are():
 
 def test_more_goods_than_fit_one_word_are_kept_apart():
     goods = [None, *(f"kind {at}" for at in range(140))]
-    problem = replace(
-        day_with([], 140, 5), goods=goods, incompatible=list(zip(goods[1:], goods[2:], strict=False))
-    )
+    problem = replace(day_with([], 140, 5), goods=goods, incompatible=list(pairwise(goods[1:])))
     assert simulate(problem, iterations=2000).violations == ()

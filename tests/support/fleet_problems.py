@@ -1,4 +1,4 @@
-"""Seeded problems with the rules that fleets ask for: one at a time on a plain day, or any mix with all others."""
+"""Seeded problems with the fleet rules: one at a time on a plain day, or any mix with all others."""
 
 import random
 from dataclasses import replace

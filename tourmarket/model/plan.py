@@ -122,7 +122,7 @@ class Plan:
         """Writes the plan, replacing the file in one step.
 
         Args:
-            path: Its suffix gives the format: .sol, .json, .csv, .xlsx, .geojson or .html.
+            path: Its suffix gives the format: .sol, .json, .csv, .xlsx, .geojson, .html, .gpx or .zip.
         """
         from tourmarket.outputs import of_plan
 

@@ -8,7 +8,7 @@ import numpy as np
 from tourmarket.proto import limits
 from tourmarket.proto.codec import Bytes, Codec, MalformedError
 
-VERSION = 3
+VERSION = 4
 ENDED = ("done", "cancelled", "failed")
 
 

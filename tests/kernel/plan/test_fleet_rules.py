@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from tests.kernel.plan.test_strips import SETTINGS, exact, float_error
+from tests.kernel.search.test_strings import started
 from tests.support.cases import Case, insertions
 from tests.support.fleet_problems import OF_ONE_TOUR, OF_THE_PLAN, mixed
-from tests.kernel.search.test_strings import started
 from tourmarket import Plan
 from tourmarket.kernel.budget import Budget
 from tourmarket.kernel.compile.catalogue import catalogue_of

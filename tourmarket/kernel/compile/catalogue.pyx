@@ -39,7 +39,7 @@ def loads_rise(Instance instance not None):
 
 
 cdef double short_leg(Instance instance, bint in_time) except -1:
-    """The mean cost or time of a leg to one of a stop's ten nearest, without the far outliers of broken matrices."""
+    """The mean cost or time of a leg to one of a stop's ten nearest, without a matrix's far outliers."""
     cdef const Data* data = &instance.data
     cdef const Kind* kind
     cdef Leg road
@@ -50,7 +50,8 @@ cdef double short_leg(Instance instance, bint in_time) except -1:
         kind = data.kinds + stop % data.kind_count
         for i in range(min(10, neighbour_count(data)) + 1):
             road = leg(data, kind, stop, neighbours_of(data, stop)[i - 1] if i else kind.end)
-            costs.append(road.time if in_time else road.cost + road.time * (kind.duration_cost + kind.completion_cost))
+            road.cost += road.time * (kind.duration_cost + kind.completion_cost)
+            costs.append(road.time if in_time else road.cost)
     table = np.array(costs).reshape(-1, min(10, neighbour_count(data)) + 1)
     for sample in (table[:, 1:], table[:, 0] / 10):
         sample = sample[(sample > 0) & (sample < INFINITY)]
@@ -180,7 +181,9 @@ cdef class Catalogue:
         check = check_for(source.rules)
         tariff.tried, tariff.walked = check >= Check.TRIAL, check == Check.WALK
         tariff.exact_if_tight = not (tariff.walked or source.rules & BEYOND_WINDOWS)
-        tariff.checked = self.context.clocked or order_under(source.rules) != Order.FREE or source.rules & LEVELLED
+        tariff.checked = (
+            self.context.clocked or order_under(source.rules) != Order.FREE or source.rules & LEVELLED
+        )
         beyond = BEYOND_WINDOWS | CAPPED | {Rule.BACKHAULS, Rule.SHIPMENTS, Rule.RELOADS}
         beyond |= LEVELLED | {Rule.OVERTIME, Rule.SUCCESSION, Rule.SPLIT_ORDERS, Rule.INCOMPATIBLE}
         tariff.simple = not (tariff.durations or tariff.tried or source.rules & beyond)

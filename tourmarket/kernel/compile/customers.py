@@ -125,6 +125,7 @@ def reliefs(instance: Instance, setup: Floats) -> NDArray[np.float32]:
 
 
 def ride_limits(instance: Instance, kind: Kind, clock: Clock) -> NDArray[np.float32]:
+    assert instance.tables.bonds.rides is not None
     limits = instance.tables.bonds.rides + kind.service
     return np.asarray(np.minimum(limits * (1 + FLOAT_ERROR) + clock.margin, NEVER), np.float32)
 

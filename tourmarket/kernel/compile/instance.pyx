@@ -88,14 +88,16 @@ cdef class Instance:
     cdef void fill_bonds(self) except *:
         cdef Data* data = &self.data
         bonds, whole = self.tables.bonds, self.whole
-        data.loose, data.piece_counts = <unsigned char*>address(self.tables.items.loose), <int*>address(bonds.piece_counts)
+        data.loose = <unsigned char*>address(self.tables.items.loose)
+        data.piece_counts = <int*>address(bonds.piece_counts)
         data.keys, data.behind = <int*>address(bonds.keys), <int*>address(bonds.behind)
         data.rides, data.boards_at = <double*>address(bonds.rides), <int*>address(bonds.boards_at)
         if bonds.visit_loads:
             data.visit_delivery = <double*>address(bonds.visit_loads[0])
             data.visit_returned = <double*>address(bonds.visit_loads[1])
         if bonds.goods is not None:
-            data.goods, data.foes = <unsigned long long*>address(bonds.goods), <unsigned long long*>address(bonds.foes)
+            data.goods = <unsigned long long*>address(bonds.goods)
+            data.foes = <unsigned long long*>address(bonds.foes)
             data.goods_words = bonds.goods.shape[1]
         if bonds.homes:
             data.homes, data.change_cost = links(bonds.homes), whole.change_cost
@@ -163,11 +165,13 @@ cdef class Instance:
         traffic, speed_factor = source.traffic, source.vehicle.speed_factor
         changes, factors = (traffic.changes, traffic.factors) if traffic else (np.zeros(0), np.ones(1))
         kind.traffic.period_count = len(factors)
-        kind.traffic.starts = <double*>self.keep(np.concatenate(([-np.inf], changes - self.tables.origin, [np.inf])))
+        starts = np.concatenate(([-np.inf], changes - self.tables.origin, [np.inf]))
+        kind.traffic.starts = <double*>self.keep(starts)
         if traffic and traffic.matrices:
             kind.durations = <double*>address(traffic.quickest)
             kind.pace, factors = 1 / speed_factor, factors / speed_factor
-            kind.traffic.matrices = <const double**>self.keep(np.array([m.ctypes.data for m in traffic.matrices], np.uintp))
+            pointers = np.array([<size_t>address(matrix) for matrix in traffic.matrices], np.uintp)
+            kind.traffic.matrices = <const double**>self.keep(pointers)
         elif traffic:
             kind.pace *= traffic.least_factor
         kind.traffic.factors = <double*>self.keep(factors)

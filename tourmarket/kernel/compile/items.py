@@ -93,6 +93,8 @@ def bundle(problem: Problem, pieces: Pieces | None, settled: list[int]) -> Items
         prize[stops[0]] = prizes[stops].sum()
 
     for chain in _chains(arcs, problem.same_vehicle or ()):
+        if ordered.isdisjoint(chain):
+            chain.sort(key=lambda stop: problem.windows[stop, -1, 1])
         if free := [stop for stop in chain if stop not in locked]:
             merge(free, Shape.PAIR if len(chain) == 2 and chain[0] in ordered else Shape.CHAIN)
             if len(free) > 1:

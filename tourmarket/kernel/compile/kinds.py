@@ -63,7 +63,7 @@ def _priced(vehicle: Vehicle, objective: str) -> Vehicle:
 
 
 def _times(problem: Problem, vehicle_type: str) -> tuple[Floats, Floats, Floats]:
-    """Work, setup and service by node. A stop with a place of its own always needs its setup: that is work."""
+    """Work, setup and service by node. A stop with a place of its own always needs its setup."""
     service = problem.service_per_type.get(vehicle_type, problem.service)
     setup = problem.setup_per_type.get(vehicle_type, problem.setup)
     alone = np.bincount(problem.locations)[problem.locations] == 1

@@ -46,7 +46,8 @@ def _free_orders(problem: Problem) -> list[int]:
 
 def _sizes(amount: float, capacity: float, unit: float) -> list[float]:
     """Doubling from the unit on, so that the pieces can make up any multiple of it."""
-    sizes, largest = [], unit * max(1, math.floor(capacity / 2 / unit + 1e-9))
+    sizes: list[float] = []
+    largest = unit * max(1, math.floor(capacity / 2 / unit + 1e-9))
     while amount > 1e-9 * capacity and len(sizes) <= _MOST_PIECES:
         sizes.append(min(unit, amount))
         amount, unit = amount - sizes[-1], min(2 * unit, largest)

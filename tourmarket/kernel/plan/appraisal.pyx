@@ -145,7 +145,8 @@ def tour_durations(Instance instance not None, plan):
 
 def seen_beside(Instance instance not None, score, others=None):
     """With the imbalance that these tours have in a plan that holds the others too."""
-    cdef Workloads own = Workloads(score.workload, score.busiest, score.vehicles, 0), rest = Workloads(0, 0, 0, 0)
+    cdef Workloads own = Workloads(score.workload, score.busiest, score.vehicles, 0)
+    cdef Workloads rest = Workloads(0, 0, 0, 0)
     if not instance.data.balance:
         return score
     if others is not None:

@@ -22,11 +22,12 @@ cdef inline bint keeps_caps(Strip* strip) noexcept nogil:
     """Also notes what they leave."""
     cdef const Tariff* tariff = strip.tariff
     cdef Totals* total = &strip.total
-    cdef double travel = total.drive * tariff.pace
+    cdef double travel = total.drive * tariff.pace, on_duty
     total.spare_length, total.spare_travel = tariff.max_length - total.length, tariff.max_travel - travel
     total.spare_time = tariff.max_duration - (travel + total.work + total.setups + total.idle - total.slowed)
     if tariff.own_driving_times:  # its columns may lack the break that a further stop makes necessary
-        total.spare_time = smaller(total.spare_time, tariff.closes - tariff.opens - (travel + total.work + total.idle))
+        on_duty = travel + total.work + total.idle
+        total.spare_time = smaller(total.spare_time, tariff.closes - tariff.opens - on_duty)
     return (
         (total.spare_length >= 0) & (total.spare_travel >= 0) & (total.spare_time >= 0)
         & (total.duration <= tariff.max_duration + total.slowed)

@@ -22,7 +22,7 @@ def numbered(
     previous: Routes,
     is_as_good: Callable[[int, int], bool],
 ) -> list[int]:
-    """Each tour's vehicle. `is_as_good` tells whether a tour is no worse off with a vehicle of another kind."""
+    """Each tour's vehicle. `is_as_good` tells whether a tour is no worse off with another kind."""
     had = holders(instance.whole, previous)
     overlaps = Counter(
         (tour, n) for tour, (_, stops) in enumerate(tours) for s in stops for n in had.get(s, ())

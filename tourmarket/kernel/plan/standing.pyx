@@ -5,7 +5,12 @@ from tourmarket.kernel.compile.data cimport DEBUG
 IS_DEBUG_BUILD = bool(DEBUG)
 
 
+cdef Standing standing_by(score) except *:
+    return Standing(
+        score.missing, score.ranked_vehicles, score.cost, score.vehicles, 0, score.imbalance, score.longest
+    )
+
+
 def score_beats(one, other):
-    cdef Standing first = Standing(one.missing, one.ranked_vehicles, one.cost, one.vehicles, 0, one.imbalance, one.longest)
-    cdef Standing second = Standing(other.missing, other.ranked_vehicles, other.cost, other.vehicles, 0, other.imbalance, other.longest)
+    cdef Standing first = standing_by(one), second = standing_by(other)
     return beats(&first, &second)

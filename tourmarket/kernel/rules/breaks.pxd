@@ -77,7 +77,7 @@ cdef inline void drive_on_in_traffic(
     """As `drive_on`. The road's times count from another origin than the strip's."""
     cdef const Pause* pause
     cdef double left
-    cdef float free, begin
+    cdef float free, begin, arrival
     cdef int taken, following
     for taken in range(breaks, -1, -1):
         free, left = times[taken], 1
@@ -89,7 +89,8 @@ cdef inline void drive_on_in_traffic(
             begin = first_moment(tariff, &pause.hours, free)
             drive_until(road, free + origin, &left, begin + origin)
             free = begin + pause.duration
-            times[following + 1] = smaller_float(times[following + 1], arrival_by(road, free + origin, left) - origin)
+            arrival = arrival_by(road, free + origin, left) - origin
+            times[following + 1] = smaller_float(times[following + 1], arrival)
 
 
 cdef inline void drive_back_in_traffic(

@@ -110,9 +110,12 @@ cdef inline void find_releases(const StripContext* context, const Strip* strip) 
         ready = larger_float(ready, data.release[strip.node[at]] - context.origin) if is_stop else -NEVER
 
 
-cdef inline Road* road_of(const StripContext* context, const Strip* strip, Road* road, int gap) noexcept nogil:
+cdef inline Road* road_of(
+    const StripContext* context, const Strip* strip, Road* road, int gap
+) noexcept nogil:
     cdef const Kind* kind = kind_of(strip.tariff)
-    turn_into(road, context.data, kind, strip.node[gap], strip.node[gap + 1], strip.drive[gap] * strip.tariff.pace)
+    cdef float least = strip.drive[gap] * strip.tariff.pace
+    turn_into(road, context.data, kind, strip.node[gap], strip.node[gap + 1], least)
     return road
 
 
@@ -133,7 +136,8 @@ cdef inline void cross_gap_back(
     const StripContext* context, Strip* strip, float* times, Road* road, int gap, Needs needs
 ) noexcept nogil:
     if needs.traffic:
-        drive_back_in_traffic(strip.tariff, times, road_of(context, strip, road, gap), context.origin, needs.breaks)
+        road_of(context, strip, road, gap)
+        drive_back_in_traffic(strip.tariff, times, road, context.origin, needs.breaks)
     else:
         drive_back(strip.tariff, times, strip.drive[gap] * strip.tariff.pace, needs.breaks, needs.gaps)
 
@@ -154,7 +158,8 @@ cdef inline bint forwards(const StripContext* context, Strip* strip, Needs needs
         times[taken] = strip.depart[taken * strip.stride + first - 1]
     for at in range(first, strip.size - 1):
         customer = tariff.customers + strip.node[at]
-        work, opens, same = customer.work, customer.hours.opens, not (needs.extras or needs.traffic) and at > last
+        work, opens = customer.work, customer.hours.opens
+        same = not (needs.extras or needs.traffic) and at > last
         cross_gap(context, strip, times, &road, at - 1, needs)
         if releases:
             held = larger_float(context.scratch[at] - times[0], held)
@@ -266,7 +271,8 @@ cdef inline bint both_ways(const StripContext* context, Strip* strip, Needs need
     if not forwards(context, strip, needs):
         return False
     strip.clean_head = clean_head
-    backwards(context, strip, Needs(needs.breaks, needs.gaps, needs.extras and strip.tariff.relief != NULL, needs.traffic))
+    needs.extras = needs.extras and strip.tariff.relief != NULL
+    backwards(context, strip, needs)
     return True
 
 

@@ -28,17 +28,20 @@ cdef inline bint keeps_neighbours(const Data* data, const int* nodes, int size) 
 
 cdef inline bint regroup(const Data* data, int* nodes, int size) noexcept nogil:
     """Makes the first piece of each visit a lead, and the others followers. Whether any has changed."""
-    cdef bint changed = False
+    cdef bint changed = False, follows
     cdef int at, node
     for at in range(1, size - 1 if data.piece_counts else 0):
         node = nodes[at]
         if data.piece_counts[node]:
-            nodes[at] = linked(data.members, data.nodes[node].item)[data.keys[node] == data.keys[nodes[at - 1]]]
+            follows = data.keys[node] == data.keys[nodes[at - 1]]
+            nodes[at] = linked(data.members, data.nodes[node].item)[follows]
             changed |= nodes[at] != node
     return changed
 
 
-cdef inline unsigned long long goods_in(const Data* data, const int* nodes, int size, int word) noexcept nogil:
+cdef inline unsigned long long goods_in(
+    const Data* data, const int* nodes, int size, int word
+) noexcept nogil:
     cdef unsigned long long goods = 0
     cdef int at
     for at in range(size):

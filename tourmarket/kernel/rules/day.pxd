@@ -75,7 +75,7 @@ cdef inline bint may_rest(const Day* day, const Rest* rest, int position) noexce
 
 
 cdef inline double enter(const Day* day, int at, double time, double* late) noexcept nogil:
-    """When work begins for who arrives at `time`; infinite if that is too late. Adds to the cost of lateness."""
+    """When work begins for who arrives at `time`; infinite if too late. Adds to the cost of lateness."""
     cdef const Data* data = day.data
     cdef int node = day.nodes[at]
     cdef const double* windows = data.windows + 2 * data.window_count * node

@@ -1,4 +1,4 @@
-"""When a journey starts, as in model/departure.py: starts are proposed by going backwards, and then driven."""
+"""When a journey starts, as in model/departure.py: starts are proposed backwards, and then driven."""
 
 from libc.math cimport INFINITY, ceil, fabs
 
@@ -31,7 +31,9 @@ cdef inline int chosen_halts(const Run* run, int last) noexcept nogil:
     return chosen
 
 
-cdef inline double go_back(Journey* journey, const Run* run, int last, double time, int skipped) noexcept nogil:
+cdef inline double go_back(
+    Journey* journey, const Run* run, int last, double time, int skipped
+) noexcept nogil:
     """Notes the latest start of work at each position, for that at the last to be no later than `time`."""
     cdef const Day* day = journey.day
     cdef const Halt* halt
@@ -89,7 +91,7 @@ cdef inline double time_on_duty(const Day* day, double travel, bint with_driving
 
 
 cdef inline int note_turns(Journey* journey, const Run* run, int stride, int* positions) noexcept nogil:
-    """Counts the starts of work at which a visit meets a new period. Notes each `stride`th, if that is not 0."""
+    """Counts the starts of work at which a visit meets a new period. Notes each `stride`th, unless 0."""
     cdef const Day* day = journey.day
     cdef int count = 0, at, period, leaving
     cdef double begin
@@ -124,15 +126,17 @@ cdef inline int find_turns(Journey* journey, const Run* run) noexcept nogil:
     return count
 
 
-cdef inline double shorten(Journey* journey, const Run* first, double least_travel, double* travel) noexcept nogil:
-    """The least duration, from the latest start on. A later window may save waiting, and a later hour travel."""
+cdef inline double shorten(
+    Journey* journey, const Run* first, double least_travel, double* travel
+) noexcept nogil:
+    """The least duration. A later window may save waiting, and a later hour travel."""
     cdef const Day* day = journey.day
     cdef Run* later = &journey.runs[1]
     cdef const Run* last = first
     cdef double shortest = duration_of(journey, first), busy = time_on_duty(day, least_travel, False)
     cdef int turns = find_turns(journey, first) if shortest > busy + 1e-7 else 0, i
     cdef bint jumpy = day.states > 1 or day.kind.most_driving < INFINITY or day.data.window_count > 1
-    for i in range(RETRIES if jumpy else 0):
+    for _ in range(RETRIES if jumpy else 0):
         if duration_of(journey, last) <= time_on_duty(day, last.travel, True) + 2 * SLACK:
             break
         if not try_start(journey, last.time[0] + 1e-3, first.late, later):

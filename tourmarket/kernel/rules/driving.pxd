@@ -29,7 +29,8 @@ cdef inline bint keep_driving_times(Strip* strip) noexcept nogil:
     """For single windows and no other rule of time. Whether the tour may be on time."""
     cdef const Tariff* tariff = strip.tariff
     cdef const Customer* customer
-    cdef float time = tariff.opens, sure = time, driven = 0, surely_driven = 0, late = 0, maybe_late = 0, travel
+    cdef float time = tariff.opens, sure = time, driven = 0, surely_driven = 0
+    cdef float late = 0, maybe_late = 0, travel
     cdef int at, last = strip.size - 1
     for at in range(1, last):
         customer, travel = tariff.customers + strip.node[at], strip.drive[at - 1] * tariff.pace
@@ -56,5 +57,6 @@ cdef inline bint keep_driving_times(Strip* strip) noexcept nogil:
         driven *= time <= customer.hours.closes
         strip.latest[at] = time = smaller_float(time, customer.hours.closes)
     travel = strip.drive[0] * tariff.pace
-    strip.total.start = smaller_float(time - travel - rest_within(tariff, &driven, travel), tariff.start_closes)
+    time -= travel + rest_within(tariff, &driven, travel)
+    strip.total.start = smaller_float(time, tariff.start_closes)
     return True

@@ -45,7 +45,7 @@ cdef inline bint holds_suffice(const StripContext* context, const Strip* strip, 
     cdef const Customer* customers = strip.tariff.customers
     cdef const RideSpan* ride
     cdef float* times = context.held
-    cdef float work
+    cdef float work, arrival
     cdef int at, first, last
     for at in range(strip.size - 1):
         times[at] = strip.depart[at]
@@ -62,7 +62,8 @@ cdef inline bint holds_suffice(const StripContext* context, const Strip* strip, 
             return False
         for at in range(max(first, 1), last):
             work = customers[strip.node[at]].work
-            times[at] = larger_float(times[at], times[at - 1] + strip.drive[at - 1] * strip.tariff.pace + work)
+            arrival = times[at - 1] + strip.drive[at - 1] * strip.tariff.pace
+            times[at] = larger_float(times[at], arrival + work)
             if times[at] - work > strip.latest[at]:
                 return False
     return False

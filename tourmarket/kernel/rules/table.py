@@ -176,7 +176,7 @@ TOLLED = {Rule.SKILLS, Rule.GROUPS, Rule.RELOADS, Rule.CHANGE_COST, Rule.INCOMPA
 
 _TIMED = (Rule.DURATION_CAP, Rule.DURATION_PRICE, Rule.OVERTIME, Rule.LEVELLED_TIME)
 #: Rules that take more together than each does alone.
-_TOGETHER = {
+_TOGETHER: dict[tuple[Rule, ...], Check] = {
     **{(rule, timed): _TRIAL for rule in (Rule.WINDOWS, Rule.BREAKS) for timed in _TIMED},
     **{(Rule.SOFT_WINDOWS, Rule.SEVERAL_WINDOWS, timed): _WALK for timed in _TIMED},
     (Rule.SOFT_WINDOWS, Rule.BREAKS): _WALK,

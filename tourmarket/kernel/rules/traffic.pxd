@@ -1,4 +1,4 @@
-"""A leg under traffic: each period has its speed in turn. A place on it is the share that is left to drive."""
+"""A leg under traffic: each period has its speed in turn. A place on it is the share left to drive."""
 
 from libc.math cimport INFINITY
 
@@ -16,7 +16,9 @@ cdef inline Road any_road(const Kind* kind) noexcept nogil:
     return Road(&kind.traffic, 0, -1, 0)
 
 
-cdef inline void turn_into(Road* road, const Data* data, const Kind* kind, int a, int b, double least) noexcept nogil:
+cdef inline void turn_into(
+    Road* road, const Data* data, const Kind* kind, int a, int b, double least
+) noexcept nogil:
     road.least, road.cell = least, -1
     if road.traffic.matrices and a != data.nowhere and b != data.nowhere:
         road.cell = data.nodes[a].place * kind.rows + data.nodes[b].place
@@ -60,7 +62,7 @@ cdef inline double drive_until(Road* road, double time, double* left, double unt
 
 
 cdef inline double drive_since(Road* road, double time, double* share, double since) noexcept nogil:
-    """Against the clock: when to set out so as to have driven this share by `time`, but not before `since`."""
+    """Against the clock: when to set out to have driven this share by `time`, but not before `since`."""
     cdef const double* starts = road.traffic.starts
     cdef double whole, began
     if not time > -INFINITY:

@@ -127,7 +127,8 @@ cdef double cost_of_journey(Day* day, double start, double* duration) noexcept n
     if not settle_journey(journey, start, run):
         return INFINITY
     cost = run.late + kind.completion_cost * (run.time[day.size - 1] - kind.opens)
-    if not (kind.timed or (kind.traffic.period_count > 1 and (kind.travel_cost or kind.caps.travel < INFINITY))):
+    cdef bint travel_counts = kind.travel_cost or kind.caps.travel < INFINITY
+    if not (kind.timed or (kind.traffic.period_count > 1 and travel_counts)):
         return cost
     for at in range(day.size - 1):
         least += day.travel[at]
@@ -181,4 +182,6 @@ cdef double timed_walk(
     cost += cost_of_journey(&day, start, duration) if is_journey else cost_of_times(&day, start, duration)
     if duration[0] > kind.caps.duration + SLACK:
         return INFINITY
-    return cost + kind.duration_cost * duration[0] + kind.overtime_cost * larger(duration[0] - kind.regular, 0)
+    return (
+        cost + kind.duration_cost * duration[0] + kind.overtime_cost * larger(duration[0] - kind.regular, 0)
+    )

@@ -33,8 +33,10 @@ cdef inline double allowed_workload(const Data* data, double total, int vehicles
     return larger(mean * (1 + data.tolerance), ceil(mean) if data.balance == STOPS else 0)
 
 
-cdef inline double imbalance_of(const Data* data, const Workloads* own, const Workloads* others) noexcept nogil:
-    """0 for a balanced plan. Else the busiest workload: unlike its excess, detours elsewhere do not lower that."""
+cdef inline double imbalance_of(
+    const Data* data, const Workloads* own, const Workloads* others
+) noexcept nogil:
+    """0 if balanced. Else the busiest workload: unlike its excess, detours elsewhere do not lower that."""
     cdef double allowed = allowed_workload(data, own.total + others.total, own.vehicles + others.vehicles)
     if not data.balance or larger(own.busiest, others.busiest) <= allowed + SLACK:
         return 0

@@ -218,7 +218,7 @@ class Regions(Scheme):
             seconds = moment.limit - moment.now
             iterations = -(-self._round_count * plan.stop_count // max(self._round_stops, 1))
             turn = Turn(self.round, self._counted / count, (self._counted + self._round_count) / count)
-        payload = {"plan": plan, "seconds": seconds, "iterations": iterations, "seed": seed}
+        payload: Payload = {"plan": plan, "seconds": seconds, "iterations": iterations, "seed": seed}
         payload["polish"] = self.parameters.polish
         payload |= self.settings(plan, turn)
         if region.others and "settings" in payload:

@@ -24,16 +24,17 @@ cdef inline Offer offer_of(Search* search, Strip* strip, int stop, double bound,
 
 
 cdef void try_bundle(Search* search, const Offer* lead, int item, int first, Offer* best) noexcept nogil:
-    """Member `first` as offered, and then the others in turn."""
+    """Member `first` as offered, and then the others by their deadlines."""
     cdef const int* members = linked(search.data.members, item)
-    cdef int count = link_count(search.data.members, item), step = 1 + (count - 2) * draw_below(&search.chance, 2), i
+    cdef int count = link_count(search.data.members, item), stop, i
     cdef Strip* trial = free_bench(best)
     cdef Offer offer = lead[0]
     cdef double price = 0
     copy_strip(&search.context, trial, lead.strip)
     for i in range(count):
         if i:
-            offer = offer_of(search, trial, members[(first + <long>i * step) % count], best.price - price, INNER_BENCH)
+            stop = members[i - (i <= first)]
+            offer = offer_of(search, trial, stop, best.price - price, INNER_BENCH)
         if not (offer.strip and take_offer(search, trial, &offer)):
             return
         price = trial.total.cost - lead.strip.total.cost
@@ -46,7 +47,9 @@ cdef void offer_bundle(Search* search, Asked* asked, int item, Offer* best) noex
     cdef const int* members = linked(search.data.members, item)
     cdef int count = link_count(search.data.members, item), first = draw_below(&search.chance, count), i, kept
     cdef int slot = search.state.tour_of[item], tries = asked.count if search.loss < 0 else BUNDLE_TOURS
-    cdef Strip* seller = search.drafts + search.draft_of[slot] if slot >= 0 and search.draft_of[slot] >= 0 else NULL
+    cdef int draft = search.draft_of[slot] if slot >= 0 else -1
+    cdef Strip* seller = search.drafts + draft if draft >= 0 else NULL
+    cdef Strip* strip
     cdef Offer lead = no_offer(search, 0, INNER_BENCH)
     cdef double demand = 0
     cdef bint is_asked = False
@@ -61,8 +64,8 @@ cdef void offer_bundle(Search* search, Asked* asked, int item, Offer* best) noex
     for _ in range(tries):
         kept = 0
         for i in range(asked.count):
-            asked.strips[kept] = asked.strips[i]
-            kept += asked.strips[i] != seller and asked.strips[i] != lead.strip and room_in(asked.strips[i]) >= demand
+            strip = asked.strips[kept] = asked.strips[i]
+            kept += strip != seller and strip != lead.strip and room_in(strip) >= demand
         asked.count, lead = kept, no_offer(search, best.price, INNER_BENCH)
         offer_stop(search, asked, members[first], &lead, search.settings.blink)
         if not lead.strip:
@@ -113,7 +116,10 @@ cdef int fill_visit(Search* search, Strip* draft, int stop, int first) noexcept 
             break
         piece = search.sold[i]
         follower = linked(data.members, piece)[1]
-        if room_in(draft) < search.context.customers[follower].demand or draw_share(&search.chance) < LEFT_OUT:
+        if (
+            room_in(draft) < search.context.customers[follower].demand
+            or draw_share(&search.chance) < LEFT_OUT
+        ):
             continue
         if holds_amounts(&search.context, draft, follower):
             put(&search.context, draft, follower, at)

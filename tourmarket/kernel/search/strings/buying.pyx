@@ -75,7 +75,9 @@ cdef inline float room_needed(const Search* search, int stop, double bound) noex
     cdef double demand = search.context.customers[stop].demand
     if search.fine * demand < bound:
         return -ANY_PRICE
-    return room_needed_by(search, stop) + search.more_demand - (bound / search.fine if search.fine < HARD else 0)
+    return (
+        room_needed_by(search, stop) + search.more_demand - (bound / search.fine if search.fine < HARD else 0)
+    )
 
 
 cdef inline void gather(Search* search, Asked* asked, int stop, double bound) noexcept nogil:
@@ -167,7 +169,7 @@ cdef void call_for_offers(Search* search, int item, Offer* best) noexcept nogil:
 
 
 cdef void offer_piece(Search* search, int piece, int first, Offer* best) noexcept nogil:
-    """Mostly to tours that can take the order's other pieces too, which are among the sold from `first` on."""
+    """Mostly to tours that can take the order's other pieces too: those sold from `first` on."""
     cdef const Data* data = search.data
     cdef double more = 0
     cdef int i, count = 1

@@ -27,20 +27,23 @@ cdef inline bint has_room(Search* search, Strip* strip, int stop, int after) noe
     return strip.bid[after] < INFINITY
 
 
-cdef inline bint is_late_in_traffic(const StripContext* context, const Strip* strip, int stop, int after) noexcept nogil:
+cdef inline bint is_late_in_traffic(
+    const StripContext* context, const Strip* strip, int stop, int after
+) noexcept nogil:
     """The sieve has taken both legs at their quickest."""
     cdef const Tariff* tariff = strip.tariff
     cdef const Customer* customer = tariff.customers + stop
     cdef const Kind* kind = kind_of(tariff)
     cdef Road road = any_road(kind)
     cdef int before = strip.node[after], following = strip.node[after + 1]
-    cdef float time
-    turn_into(&road, context.data, kind, before, stop, span_into(context, tariff, before, stop).drive * tariff.pace)
+    cdef float time, least = span_into(context, tariff, before, stop).drive * tariff.pace
+    turn_into(&road, context.data, kind, before, stop, least)
     time = arrival_by(&road, strip.depart[after] + context.origin, 1) - context.origin
     if time > customer.hours.closes:
         return True
     time = larger_float(time, customer.hours.opens) + customer.work
-    turn_into(&road, context.data, kind, stop, following, span(context, tariff, stop, following).drive * tariff.pace)
+    least = span(context, tariff, stop, following).drive * tariff.pace
+    turn_into(&road, context.data, kind, stop, following, least)
     return arrival_by(&road, time + context.origin, 1) - context.origin > strip.latest[after + 1]
 
 
@@ -60,7 +63,10 @@ cdef inline void confirm(
             pass
         elif not fits_between(search.data, place.strip.node + place.after, stop):
             pass
-        elif place.strip.tariff.in_traffic and is_late_in_traffic(&search.context, place.strip, stop, place.after):
+        elif (
+            place.strip.tariff.in_traffic
+            and is_late_in_traffic(&search.context, place.strip, stop, place.after)
+        ):
             pass
         elif in_chain or has_room(search, place.strip, stop, place.after):
             if not in_chain and is_exact(query, place.strip):

@@ -1,12 +1,12 @@
 """Steers the strain, a price on each tour's workload above a knee, which no plan's cost includes.
 
-Under a cap, the knee is the cap, and the price rises while a tour is above it. For the shortest longest tour, the
-knee lies so that the tours' slopes add up to a constant: that is the maximum, smoothed the more the hotter it is.
+Under a cap, the knee is the cap, and the price rises while a tour is above it. For the shortest longest tour,
+the knee lies so that the tours' slopes add up to a constant: the maximum, smoothed the more the hotter it is.
 """
 
 from libc.math cimport INFINITY, floor
 
-from tourmarket.kernel.compile.data cimport DISTANCE, DURATION, LOAD, SLACK, STOPS, Data
+from tourmarket.kernel.compile.data cimport DISTANCE, DURATION, SLACK, STOPS, Data
 from tourmarket.kernel.extremes cimport larger, smaller
 from tourmarket.kernel.plan.state cimport PlanState
 from tourmarket.kernel.plan.strip cimport Strain, has_no_stops
@@ -16,7 +16,10 @@ from tourmarket.kernel.rules.workload cimport Workloads, allowed_workload, imbal
 from tourmarket.kernel.search.strings.round cimport Search
 
 cdef extern from *:
-    const double MOST_LIFTED "1.5"  # no more is added to all workloads for the sake of one that cannot shrink
+    const double STEP "0.05"  # of the weight and the lift, relative, for one batch of rounds
+    const double ABOVE_COST "10.0"  # how much more the longest tour counts than cost, while it is shortened
+    const double SOFTNESS "5.0"  # of the smoothed maximum, in temperatures
+    const double MOST_LIFTED "1.5"  # times the cap; for a tour above that, the others are not made longer
 
 ctypedef struct Levelling:
     Workloads others  # of the tours that the search does not hold
@@ -26,7 +29,6 @@ ctypedef struct Levelling:
     bint shortens  # the strain is after the longest tour, rather than a cap
     double weight  # in cost, of a unit of time or of workload above the cap
     double least_weight, most_weight
-    double softness
     double lift, rate  # the strain's, and the mean cost of a unit of workload
 
 
@@ -50,7 +52,30 @@ cdef inline Workloads workloads_in(const PlanState* state, const Levelling* leve
     return own
 
 
-cdef inline double water_level(const PlanState* state, const Levelling* levelling, double volume) noexcept nogil:
+cdef inline void set_weights(
+    Search* search, Levelling* levelling, double cost, double scale, double short_time
+) noexcept nogil:
+    """From the plan's cost, and the cost and time of a short leg."""
+    cdef const PlanState* state = search.state
+    cdef double total = 1e-9
+    cdef int slot
+    levelling.shortens = search.data.longest_counts and not levelling.level
+    cdef bint by_time = levelling.shortens or not search.data.balance
+    for slot in range(state.slot_count):
+        total += levelling.durations[slot] if by_time else levelling.workloads[slot]
+    if levelling.shortens:
+        levelling.weight = ABOVE_COST * larger(cost / total, scale / short_time)
+        search.boost = levelling.weight * short_time / scale
+        search.scale = scale * search.boost
+    else:
+        levelling.least_weight = 0.1 * scale * state.item_count / total
+        levelling.most_weight = 30 * cost / max(state.used, 1) * state.item_count / total
+        levelling.weight, levelling.rate = levelling.most_weight / 30, cost / total
+
+
+cdef inline double water_level(
+    const PlanState* state, const Levelling* levelling, double volume
+) noexcept nogil:
     """The tours last so much longer than this, in all."""
     cdef double level = -INFINITY, above
     cdef int slot, count, before = -1
@@ -72,22 +97,24 @@ cdef inline void apply_strain(Search* search, Strain strain) noexcept nogil:
             restrain(&search.context, search.strips + slot)
 
 
-cdef inline void steer_lift(Levelling* levelling, bint is_wanted, double step) noexcept nogil:
+cdef inline void steer_lift(Levelling* levelling, bint is_wanted) noexcept nogil:
     """Where the busiest tours can give up no more, the others take on more, so that the mean rises."""
     if is_wanted and levelling.weight > levelling.most_weight / 10:
-        levelling.lift = larger(smaller(levelling.lift * (1 + step), 4 * levelling.rate), 0.4 * levelling.rate)
+        levelling.lift = (
+            larger(smaller(levelling.lift * (1 + STEP), 4 * levelling.rate), 0.4 * levelling.rate)
+        )
     else:
-        levelling.lift *= (1 - step) * (levelling.lift > 0.2 * levelling.rate)
+        levelling.lift *= (1 - STEP) * (levelling.lift > 0.2 * levelling.rate)
 
 
-cdef inline void steer(Search* search, Levelling* levelling, double temperature, double step) noexcept nogil:
+cdef inline void steer(Search* search, Levelling* levelling, double temperature) noexcept nogil:
     cdef const Data* data = search.data
     cdef Workloads own = workloads_in(search.state, levelling)
     cdef int measure = data.balance or DURATION
     cdef double cap = levelling.level, softness, knee, curve
     cdef bint is_over = own.longest > cap
     if levelling.shortens:
-        softness = levelling.softness * temperature / levelling.weight
+        softness = SOFTNESS * temperature / levelling.weight
         knee = water_level(search.state, levelling, softness * own.vehicles)
         apply_strain(search, Strain(DURATION, knee, 0, levelling.weight / softness / 2, 0))
         return
@@ -95,11 +122,12 @@ cdef inline void steer(Search* search, Levelling* levelling, double temperature,
         others = &levelling.others
         cap = allowed_workload(data, own.total + others.total, own.vehicles + others.vehicles)
         is_over = imbalance_of(data, &own, others) > SLACK
-    # A mean of times or distances falls as the plan gets better, and would leave a tour at the cap above it.
-    knee = floor(cap + SLACK) if measure == STOPS else cap if measure == LOAD or not data.balance else 0.998 * cap
-    levelling.weight *= 1 + 2 * step if is_over else 1 - step
+    levelling.weight *= 1 + 2 * STEP if is_over else 1 - STEP
     levelling.weight = larger(smaller(levelling.weight, levelling.most_weight), levelling.least_weight)
+    knee = floor(cap + SLACK) if measure == STOPS else cap
+    # A mean of times or distances falls as the plan gets better, and would leave a tour at the cap above it.
     if data.balance in (DURATION, DISTANCE):
-        steer_lift(levelling, is_over and own.busiest < MOST_LIFTED * cap, step)
+        knee *= 0.998
+        steer_lift(levelling, is_over and own.busiest < MOST_LIFTED * cap)
     curve = levelling.weight / larger(0.2 * knee, 1e-9)
     apply_strain(search, Strain(measure, knee, levelling.weight, curve, levelling.lift))

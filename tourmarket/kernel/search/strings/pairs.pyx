@@ -76,14 +76,14 @@ cdef inline bint strains_rides(const Strip* strip, int gap, float added) noexcep
 
 cdef inline void consider(Tender* tender, Place place) noexcept nogil:
     cdef const Tariff* tariff = place.strip.tariff
-    cdef bint backhauls = tender.search.context.backhauls
+    cdef bint is_intricate = tender.search.context.backhauls or tender.search.context.strain.measure
     if not place.bound < tender.best.price:
         return
     if tender.search.data.keys and parts_neighbours(tender.search.data, &place):
         return
     if tender.blink and draw_share(&tender.search.chance) < tender.blink:
         return
-    if tender.plain and not (tariff.tried or tariff.jumpy or tariff.durations or backhauls or tender.search.context.strain.measure):
+    if tender.plain and not (tariff.tried or tariff.jumpy or tariff.durations or is_intricate):
         tender.best[0] = Offer(
             place.strip, place.bound, place.stop, place.after, place.second, place.second_after, NULL,
             tender.best.bench,
@@ -108,7 +108,9 @@ cdef inline bint fits_ride(const Search* search, const Strip* strip, int gap, fl
     cdef const EndScan* two = &search.scan.ends[1]
     if strains_rides(strip, gap, two.slower[gap] + strip.tariff.customers[two.stop].work - strip.relief):
         return False
-    return span_into(&search.context, strip.tariff, strip.node[gap], two.stop).drive * strip.tariff.pace <= ride
+    return (
+        span_into(&search.context, strip.tariff, strip.node[gap], two.stop).drive * strip.tariff.pace <= ride
+    )
 
 
 cdef inline void follow(Tender* tender, Strip* strip, int after, float toll, float work) noexcept nogil:
@@ -168,7 +170,7 @@ cdef inline float least_time_price(const Search* search, const Strip* strip) noe
 cdef inline void combine(Tender* tender, Strip* strip, float work) noexcept nogil:
     cdef const PairScan* scan = &tender.search.scan
     cdef const EndScan* one = scan.ends
-    cdef float toll = strip.toll - strip.total.lateness * strip.loose
+    cdef float toll = strip.toll - strip.total.lateness * strip.loose, bound
     cdef float least = strip.toll + least_time_price(tender.search, strip)
     cdef int at
     if least + scan.least < tender.best.price:
@@ -177,10 +179,8 @@ cdef inline void combine(Tender* tender, Strip* strip, float work) noexcept nogi
                 least + scan.price[at] < tender.best.price and not is_barred(tender, strip, at)
                 and not strains_rides(strip, at, scan.slower[at] + work)
             ):
-                consider(tender, Place(
-                    strip, toll + scan.price[at] + price_of_time(tender.search, strip, scan.slower[at] + work), one.stop, at,
-                    one[1].stop, at,
-                ))
+                bound = toll + scan.price[at] + price_of_time(tender.search, strip, scan.slower[at] + work)
+                consider(tender, Place(strip, bound, one.stop, at, one[1].stop, at))
     if tender.search.data.behind and tender.search.data.behind[one[1].stop] >= 0:
         return
     least += one[1].least
@@ -252,7 +252,8 @@ cdef void offer_pair(
 cdef inline void consider_reloads(Tender* tender, Strip* strip, bint stop_first) noexcept nogil:
     cdef const EndScan* ends = tender.search.scan.ends
     cdef const EndScan* one = ends + (not stop_first)
-    cdef float least = strip.toll + least_time_price(tender.search, strip), toll = strip.toll - strip.total.lateness
+    cdef float least = strip.toll + least_time_price(tender.search, strip)
+    cdef float toll = strip.toll - strip.total.lateness, bound
     cdef float work = strip.tariff.customers[ends.stop].work - strip.relief
     cdef int at
     for at in range(strip.first, strip.last + 1):
@@ -260,10 +261,8 @@ cdef inline void consider_reloads(Tender* tender, Strip* strip, bint stop_first)
             least + one.price[at] < tender.best.price
             and splits_well(&tender.search.context, strip, ends.stop, at, stop_first)
         ):
-            consider(tender, Place(
-                strip, toll + one.price[at] + price_of_time(tender.search, strip, one.slower[at] + work), one.stop, at,
-                ends[stop_first].stop, at,
-            ))
+            bound = toll + one.price[at] + price_of_time(tender.search, strip, one.slower[at] + work)
+            consider(tender, Place(strip, bound, one.stop, at, ends[stop_first].stop, at))
 
 
 cdef void offer_with_reload(Search* search, Asked* asked, int stop, Offer* best) noexcept nogil:

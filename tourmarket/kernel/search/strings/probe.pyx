@@ -53,7 +53,8 @@ cdef class StripProbe:
         cdef const Tariff* tariff = self.strip.tariff
         if tariff.walked:
             return False
-        is_uneven = tariff.jumpy or tariff.most_driving < INFINITY or (tariff.rides != NULL and not tariff.steady_rides)
+        is_uneven = tariff.jumpy or tariff.most_driving < INFINITY
+        is_uneven |= tariff.rides != NULL and not tariff.steady_rides
         return bool(tariff.in_traffic or (is_uneven and (tariff.durations or self.strip.total.unsure)))
 
     def bids(self, int stop):

@@ -15,7 +15,7 @@ from tourmarket.kernel.buffers cimport address
 from tourmarket.kernel.chance cimport draw_share
 from tourmarket.kernel.compile.data cimport DEBUG
 from tourmarket.kernel.compile.instance cimport Instance
-from tourmarket.kernel.extremes cimport larger, smaller
+from tourmarket.kernel.extremes cimport smaller
 from tourmarket.kernel.plan.editing cimport exact_cost
 from tourmarket.kernel.plan.standing cimport Standing, beats, check_gain, count_absent, count_tour
 from tourmarket.kernel.plan.state cimport (
@@ -26,7 +26,7 @@ from tourmarket.kernel.plan.tour cimport Tour, free_tour, is_empty, set_nodes
 from tourmarket.kernel.population.harvest cimport Barn, Harvest, reap
 from tourmarket.kernel.rules.workload cimport Workloads, imbalance_of
 from tourmarket.kernel.search.strings.buying cimport buy_back
-from tourmarket.kernel.search.strings.levelling cimport Levelling, steer, weigh, workloads_in
+from tourmarket.kernel.search.strings.levelling cimport Levelling, set_weights, steer, weigh, workloads_in
 from tourmarket.kernel.search.strings.round cimport HARD, MOST_DRAFTS, Search, forfeit_of, post
 from tourmarket.kernel.search.strings.selling cimport merge_trips, sell_strings
 from tourmarket.kernel.search.strings.space cimport SearchSpace
@@ -35,9 +35,6 @@ cdef enum:
     BATCH = 64  # rounds between looks at the clock
 
 cdef double FINE_STEP = 0.01, SURCHARGE_STEP = 0.03  # relative, for one round per item
-cdef double STRAIN_STEP = 0.05  # relative, for one batch
-cdef double ABOVE_COST = 10  # how much more the longest tour counts than cost, while it is shortened
-cdef double SOFTNESS = 5  # of the smoothed maximum, in temperatures
 cdef double RENT = 3  # at first, in the mean cost of a stop
 # Under these the load at the start says too little for a fine on it to mend a tour.
 NO_OVERLOAD = LINKED | LEVELLED | {Rule.RELOADS}
@@ -124,7 +121,8 @@ cdef void keep_if_best(const PlanState* state, Books* books) noexcept nogil:
     cdef int slot
     if books.levelling:
         own = workloads_in(state, books.levelling)
-        books.now.imbalance, books.now.longest = imbalance_of(state.data, &own, &books.levelling.others), own.longest
+        books.now.imbalance = imbalance_of(state.data, &own, &books.levelling.others)
+        books.now.longest = own.longest
     if books.overloaded or not beats(&books.now, &books.record):
         return
     books.record = books.now
@@ -203,7 +201,10 @@ cdef inline void trade(Search* search, Books* books, double temperature) noexcep
     search.threshold += 2 * search.context.strain.lift * search.context.strain.knee
     cdef bint is_complete = sell_strings(search) and buy_back(search)
     search.threshold = threshold
-    if is_complete and (search.loss or search.change < threshold) and is_news(search) and is_sound(search, books):
+    if (
+        is_complete and (search.loss or search.change < threshold) and is_news(search)
+        and is_sound(search, books)
+    ):
         commit(search, books)
     else:
         discard(search)
@@ -232,7 +233,7 @@ cdef void cool(Search* search, Books* books, Budget budget, double hot, double c
     while spent < 1:
         temperature = hot * pow(cold / hot, spent)
         if books.levelling and (search.round - start) // BATCH % (1 + search.state.slot_count // BATCH) == 0:
-            steer(search, books.levelling, temperature, STRAIN_STEP)
+            steer(search, books.levelling, temperature)
         for _round in range(BATCH):
             trade(search, books, temperature)
         if search.fine < HARD:
@@ -316,7 +317,8 @@ cdef class StringTrading:
         if instance.is_levelled:
             self.books.levelling = &self.levelling
             self.levelling.workloads = <double*>space.new_zeros(2 * state.slot_limit * sizeof(double))
-            self.levelling.durations, self.levelling.level = self.levelling.workloads + state.slot_limit, settings.get("level", 0)
+            self.levelling.durations = self.levelling.workloads + state.slot_limit
+            self.levelling.level = settings.get("level", 0)
             others = &self.levelling.others
             others.total, others.busiest, others.vehicles = settings.get("others") or (0, 0, 0)
         for slot in range(state.slot_count):
@@ -358,30 +360,13 @@ cdef class StringTrading:
         if not self.search.state.item_count:
             return
         if self.books.levelling:
-            self.set_weights()
+            scale, short_time = self.owner.catalogue.scale, self.owner.catalogue.short_time
+            cost = self.mean_cost() * self.search.state.item_count + scale
+            set_weights(self.search, &self.levelling, cost, scale, short_time)
         with nogil:
             cool(self.search, &self.books, budget, hot * self.search.boost, cold * self.search.boost)
         if DEBUG and not self.books.overloaded:
             self.audit()
-
-    cdef void set_weights(self) noexcept:
-        cdef Search* search = self.search
-        cdef Levelling* levelling = &self.levelling
-        cdef const PlanState* state = search.state
-        cdef double scale = self.owner.catalogue.scale, short_time = self.owner.catalogue.short_time, total = 1e-9
-        cdef double cost = self.mean_cost() * state.item_count + scale
-        cdef int slot
-        levelling.shortens = search.data.longest_counts and not levelling.level
-        for slot in range(state.slot_count):
-            total += (levelling.workloads if search.data.balance and not levelling.shortens else levelling.durations)[slot]
-        if levelling.shortens:
-            levelling.weight, levelling.softness = ABOVE_COST * larger(cost / total, scale / short_time), SOFTNESS
-            search.boost = levelling.weight * short_time / scale
-            search.scale = scale * search.boost
-        else:
-            levelling.least_weight = 0.1 * scale * state.item_count / total
-            levelling.most_weight = 30 * cost / max(state.used, 1) * state.item_count / total
-            levelling.weight, levelling.rate = levelling.most_weight / 30, cost / total
 
     cdef double mean_cost(self) noexcept:
         cdef const PlanState* state = self.search.state

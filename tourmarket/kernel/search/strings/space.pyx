@@ -51,10 +51,11 @@ cdef class SearchSpace:
         search.sold_in = <long long*>space.new_zeros(state.data.size * sizeof(long long))
         if state.data.loose:
             search.loosened_in = <long long*>space.new_zeros(state.data.size * sizeof(long long))
-        if instance.pieces:  # strings are as long, counted in orders
-            stretch = min(state.item_count / max(len(set(instance.pieces.order_of[plan.nodes])), 1.0), MOST_STRETCH)
-            search.settings.sold *= max(stretch, 1)
-            search.settings.longest = int(search.settings.longest * max(stretch, 1))
+        if instance.pieces:  # strings are as long, counted in visits
+            followers = (plan.nodes >= instance.pieces.followers[0]).sum()
+            stretch = min((len(plan.nodes) + 1.0) / (len(plan.nodes) - followers + 1), MOST_STRETCH)
+            search.settings.sold *= stretch
+            search.settings.longest = int(search.settings.longest * stretch)
         search.strips = <Strip*>space.new_zeros(state.slot_limit * sizeof(Strip))
         search.blanks = <Strip*>space.new_zeros(state.data.kind_count * sizeof(Strip))
         self.order_items()

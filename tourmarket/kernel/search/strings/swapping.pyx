@@ -169,7 +169,10 @@ cdef bint buy_by_swap(Search* search, int stop, double bound) noexcept nogil:
     take_out(context, trial, at + (at > after), 1)
     if not (keeps_loads(context, trial) and reckon(context, trial)):
         return False
-    if (buyer.tariff.tried or context.strain.measure) and not trial.total.cost - before + passing.price < bound:
+    if (
+        (buyer.tariff.tried or context.strain.measure)
+        and not trial.total.cost - before + passing.price < bound
+    ):
         return False
     swap_strips(buyer, trial)
     search.change += buyer.total.cost - before

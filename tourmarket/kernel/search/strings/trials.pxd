@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY
 
 from tourmarket.kernel.plan.editing cimport exact_cost, put, put_pair, reckon
-from tourmarket.kernel.plan.strip cimport Strip, copy_strip, kind_of
+from tourmarket.kernel.plan.strip cimport Strip, Tariff, copy_strip, kind_of
 from tourmarket.kernel.rules.loads cimport keeps_loads
 from tourmarket.kernel.search.strings.round cimport Offer, Search
 from tourmarket.kernel.search.strings.terms cimport fine_for
@@ -24,19 +24,20 @@ cdef inline Strip* free_bench(const Offer* best) noexcept nogil:
 
 
 cdef inline bint may_last_too_long(const Strip* strip) noexcept nogil:
-    """With gaps, breaks or traffic a strip's duration is only a bound. Its price can wait, but not its cap."""
+    """With gaps, breaks or traffic its times are only bounds. Their price can wait, but not their limits."""
+    cdef const Tariff* tariff = strip.tariff
     if strip.total.unsure:
         return True
-    if strip.tariff.in_traffic or strip.tariff.most_driving < INFINITY:
-        if strip.total.end - strip.depart[0] > kind_of(strip.tariff).caps.duration:
-            return strip.total.duration + strip.total.idle + strip.tariff.driving_rest > strip.tariff.max_duration or strip.tariff.gaps != NULL
-        return strip.tariff.in_traffic and strip.total.end - strip.depart[0] - strip.total.work > kind_of(strip.tariff).caps.travel
-    if not strip.tariff.jumpy or not strip.tariff.durations or strip.tariff.walked:
+    if tariff.walked or not (tariff.jumpy or tariff.in_traffic or tariff.driving_rest):
         return False
-    if strip.total.end - strip.depart[0] <= kind_of(strip.tariff).caps.duration:
+    cdef float span = strip.total.end - strip.depart[0]
+    if tariff.in_traffic and span - strip.total.work > kind_of(tariff).caps.travel:
+        return True
+    if not tariff.durations or span <= kind_of(tariff).caps.duration:
         return False
     return (
-        strip.tariff.gaps != NULL or strip.total.duration + strip.tariff.resting > strip.tariff.max_duration
+        tariff.gaps != NULL or tariff.in_traffic
+        or strip.total.duration + strip.total.idle + tariff.driving_rest > tariff.max_duration
     )
 
 

@@ -74,7 +74,7 @@ class Course:
         yield self._until([self._run(Thrift, 1, self._unshaken())], 1)
 
     def _whole_orders(self) -> Iterator[Stage]:
-        """Gives up the split orders that fit only in part, some at a time, so that the others may get their room."""
+        """Gives up the split orders that fit only in part, some at a time: others may need their room."""
         for turn in range(_WITHDRAWALS, 0, -1):
             if not len(orders := part_served(self._instance, self.lead.plan)):
                 return

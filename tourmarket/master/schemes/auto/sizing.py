@@ -8,6 +8,7 @@ import numpy as np
 from tourmarket.kernel.compile.customers import has_tight_windows
 from tourmarket.kernel.compile.instance import Instance
 from tourmarket.kernel.plan.tourplan import Tourplan
+from tourmarket.kernel.rules.table import Rule
 from tourmarket.master.schemes.auto.heat import stops_per_tour
 
 _MOST_MEMBERS = 64
@@ -18,7 +19,7 @@ _FEWEST_ROUNDS, _FEWEST_ROUNDS_PER_STOP = 800, 35  # of a founder
 _NARROWED_AT = 0.9  # of the time after the founding, one plan is left
 _LAST_FOUNDER_AT = 0.8  # or at the end of the founding, if that is later
 _VARIED_TOUR = 13  # stops
-_PACKED_TOUR, _PACKED_TOUR_OF_FEW = 7, 16  # items; the second where vehicles count
+_PACKED_TOUR, _PACKED_TOUR_OF_FEW = 7, 16  # items; the second where vehicles count, or in dial-a-ride
 _FEWEST_PACKED = 8  # tours
 
 
@@ -37,7 +38,8 @@ class Sizes:
         tour_stops = stops_per_tour(plan)
         varied = has_tight_windows(instance) and tour_stops > _VARIED_TOUR
         tour_items = len(np.unique(instance.tables.items.item[plan.nodes])) / max(len(plan.sizes), 1)
-        most = _PACKED_TOUR_OF_FEW if instance.vehicle_price else _PACKED_TOUR
+        is_tight = instance.vehicle_price or instance.rules >= {Rule.SHIPMENTS, Rule.RIDE_TIMES}
+        most = _PACKED_TOUR_OF_FEW if is_tight else _PACKED_TOUR
         packed = tour_items <= most and len(plan.sizes) >= _FEWEST_PACKED and not instance.is_levelled
         return cls(max(plan.stop_count, 1), varied, packed, rounds)
 
