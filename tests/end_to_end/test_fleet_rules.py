@@ -155,7 +155,8 @@ def test_any_mix_with_all_other_rules_is_valid_and_priced_as_the_evaluator_does(
         if not (
             problem.splittable or problem.groups
         ):  # what is given up for good is not in the search's value
-            assert plan.statistics["value"] == pytest.approx(plan.value, abs=1e-4), seed
+            saved = plan.statistics["value"] - plan.value  # a tour may go back to the vehicle that had it
+            assert saved == pytest.approx(0, abs=1e-4) or (problem.change_cost and saved > 0), seed
 
 
 @pytest.mark.parametrize("rule", FLEET_RULES)

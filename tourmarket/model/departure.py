@@ -11,7 +11,7 @@ _TIE = 1e-7
 _NUDGE = 1e-3
 _RETRIES = 8
 _MOST_SKIPPED = 3  # driving breaks that stand in for waiting which a later start removes
-_MOST_TURNS = 96
+_MOST_TURNS, _MOST_TURNS_WITH_BREAKS = 96, 8  # with breaks, they need not hold the best start anyway
 
 
 def duration_of(ways: Ways) -> float:
@@ -76,7 +76,8 @@ class Departure:
         for visit, way in enumerate(ways):
             begins = self._begins(visit)
             moments += [(visit, begin) for begin in begins if way.time + _TIE < begin < latest[visit] - _TIE]
-        moments = moments[:: len(moments) // _MOST_TURNS + 1]
+        most = _MOST_TURNS_WITH_BREAKS if any(way.pauses for way in ways) else _MOST_TURNS
+        moments = moments[:: len(moments) // most + 1]
         return sorted(self._backwards(ways, visit, begin, 0)[0] for visit, begin in moments)
 
     def _begins(self, visit: int) -> Iterator[float]:

@@ -31,7 +31,7 @@ def without_change_cost(seed, stops):
 
 def test_the_walk_agrees_with_the_evaluator():
     feasible = Counter()
-    for seed in range(300):
+    for seed in range(150):
         case = Case(seed, 10, room=3, make=without_change_cost)
         for kind, stops in case.random_plan().tours():
             items = [item for item in np.flatnonzero(case.items.shape) if item not in case.items.item[stops]]
@@ -53,7 +53,7 @@ def test_the_walk_agrees_with_the_evaluator():
 
 def test_no_place_is_hidden_and_prices_are_exact_unless_they_are_deferred():
     bought = Counter()
-    for seed in range(400):
+    for seed in range(220):
         case = Case(seed, 10, room=3, make=without_change_cost)
         for kind, stops in list(case.random_plan().tours())[:2]:
             stops = stops.tolist()

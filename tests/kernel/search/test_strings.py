@@ -103,6 +103,16 @@ def test_any_mix_of_constraints_stays_feasible(seed):
     assert not appraise(instance, start).beats(appraise(instance, search.best()))
 
 
+def test_a_swap_under_a_cap_on_stops_leaves_no_empty_trip():
+    points = np.random.default_rng(0).uniform(0, 100, (25, 2))
+    fleet = Vehicle(count=6, capacity=10, max_stops=4, reload_depots=[0])
+    instance, start = started(Problem(coordinates=points, demands=[0, *[3, 9] * 12], vehicles=fleet))
+    search, scale = StringTrading(instance, start, SETTINGS, 1), catalogue_of(instance).scale
+    for _ in range(60):
+        search.anneal(Budget(iterations=64), 3 * scale, 3 * scale)
+        search.audit()
+
+
 @pytest.mark.parametrize("rented", [False, True])
 def test_squeezing_packs_demands_that_fill_the_fleet_exactly(rented):
     # Six vehicles hold 6 x (11 + 6 + 3) only with one stop of each size; equal sizes lie together.

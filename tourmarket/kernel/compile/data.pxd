@@ -66,6 +66,7 @@ ctypedef struct Kind:
     double overtime_cost, regular
     double most_driving, driving_rest  # infinite and 0 without driving breaks
     bint timed  # its duration counts
+    double short_enough  # for who asks only whether it keeps its cap; else 0
     Caps caps
     int most_visits  # its cap on stops, which the walk keeps where pieces share a visit
     Traffic traffic

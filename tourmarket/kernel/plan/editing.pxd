@@ -15,6 +15,8 @@ cdef bint rebuild(const StripContext* context, Strip* strip, int kind) noexcept 
 cdef bint reckon_rules(const StripContext* context, Strip* strip) noexcept nogil
 # In double precision; infinite if a rule is broken, other than by an overload at the start.
 cdef double exact_cost(const StripContext* context, const Strip* strip) noexcept nogil
+# The same as a finite `exact_cost` for a tour whose loads fit, but sooner.
+cdef bint keeps_time_exactly(const StripContext* context, const Strip* strip) noexcept nogil
 
 
 cdef inline double sum_of_prices(const Strip* strip) noexcept nogil:

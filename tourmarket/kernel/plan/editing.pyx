@@ -15,7 +15,7 @@ from tourmarket.kernel.rules.reloads cimport note_trips
 from tourmarket.kernel.rules.rides cimport keeps_rides
 from tourmarket.kernel.rules.segment cimport SUMMED_LOADS
 from tourmarket.kernel.rules.strain cimport overtime_at, restrain
-from tourmarket.kernel.rules.walk cimport may_reload
+from tourmarket.kernel.rules.walk cimport may_reload, walk
 
 
 cdef inline bint keeps_caps(Strip* strip) noexcept nogil:
@@ -79,6 +79,16 @@ cdef double exact_cost(const StripContext* context, const Strip* strip) noexcept
     memcpy(context.loads, roomier.capacity, max(data.dimensions, <int>SUMMED_LOADS) * sizeof(double))
     context.loads[0], roomier.capacity = strip.total.load + SLACK, context.loads
     return path_value(data, &roomier, strip.node, strip.size, INFINITY)
+
+
+cdef bint keeps_time_exactly(const StripContext* context, const Strip* strip) noexcept nogil:
+    cdef Kind unpriced = kind_of(strip.tariff)[0]
+    if not context.data.journey or room_in(strip) < 0:
+        return exact_cost(context, strip) < INFINITY
+    if unpriced.caps.travel == INFINITY:
+        unpriced.travel_cost, unpriced.short_enough = 0, unpriced.caps.duration
+        unpriced.timed = unpriced.caps.duration < INFINITY
+    return walk(context.data, &unpriced, strip.node, strip.size) < INFINITY
 
 
 cdef bint keeps_company(const Data* data, Strip* strip) noexcept nogil:

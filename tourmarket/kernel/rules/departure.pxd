@@ -14,6 +14,7 @@ cdef enum:
     RETRIES = 8
     MOST_SKIPPED = 3  # driving breaks that stand in for waiting which a later start removes
     MOST_TURNS = 96
+    MOST_TURNS_WITH_BREAKS = 8
 
 
 cdef inline double duration_of(const Journey* journey, const Run* run) noexcept nogil:
@@ -116,7 +117,8 @@ cdef inline int find_turns(Journey* journey, const Run* run) noexcept nogil:
     if journey.day.kind.traffic.period_count == 1:
         return 0
     go_back(journey, run, journey.day.size - 1, journey.day.kind.closes, 0)
-    stride = note_turns(journey, run, 0, positions) // MOST_TURNS + 1
+    count = MOST_TURNS_WITH_BREAKS if run.halted[journey.day.size - 1] else MOST_TURNS
+    stride = note_turns(journey, run, 0, positions) // count + 1
     count = (note_turns(journey, run, stride, positions) + stride - 1) // stride
     for i in range(count):
         start, at = go_back(journey, run, positions[i], journey.turns[i], 0), i
@@ -134,6 +136,8 @@ cdef inline double shorten(
     cdef Run* later = &journey.runs[1]
     cdef const Run* last = first
     cdef double shortest = duration_of(journey, first), busy = time_on_duty(day, least_travel, False)
+    if shortest <= day.kind.short_enough:
+        return shortest
     cdef int turns = find_turns(journey, first) if shortest > busy + 1e-7 else 0, i
     cdef bint jumpy = day.states > 1 or day.kind.most_driving < INFINITY or day.data.window_count > 1
     for _ in range(RETRIES if jumpy else 0):

@@ -41,7 +41,7 @@ cdef inline int find_rides(const StripContext* context, Strip* strip) noexcept n
 
 
 cdef inline bint holds_suffice(const StripContext* context, const Strip* strip, int count) noexcept nogil:
-    """Begins each ride that waits on its way later, until all fit. For single windows and steady travel."""
+    """Puts off each ride that waits on its way, until all fit. Exact for `steady_rides`, else hopeful."""
     cdef const Customer* customers = strip.tariff.customers
     cdef const RideSpan* ride
     cdef float* times = context.held
@@ -75,8 +75,10 @@ cdef inline bint keeps_rides(const StripContext* context, Strip* strip) noexcept
     cdef const RideSpan* ride
     if count <= 0:
         return count == 0
+    if not holds_suffice(context, strip, count):
+        return False
     if strip.tariff.steady_rides:
-        return holds_suffice(context, strip, count)
+        return True
     strip.total.unsure |= strip.tariff.break_count > 0
     for i in range(count):
         ride = context.ride_spans + i

@@ -5,7 +5,7 @@ anywhere in the tour, far from the strings that the round has sold.
 """
 
 from tourmarket.kernel.chance cimport draw_below
-from tourmarket.kernel.compile.data cimport GROUP, SINGLE
+from tourmarket.kernel.compile.data cimport GROUP, SINGLE, Node
 from tourmarket.kernel.plan.editing cimport put, reckon, take_out
 from tourmarket.kernel.plan.strip cimport (
     Customer, Span, Strip, StripContext, copy_strip, room_in, span, swap_strips,
@@ -112,6 +112,7 @@ cdef int find_leaver(
     cdef int stops = buyer.size - 2, count = 0, tries = search.settings.swaps, i, leaver
     cdef int at = draw_below(&search.chance, stops)
     cdef const Customer* customers = search.context.customers
+    cdef const Node* nodes = search.data.nodes
     cdef double over = customers[stop].demand - room_in(buyer)
     cdef bint choosy = search.context.entangled or search.context.amount_count
     for _ in range(min(stops, MOST_SEEN)):
@@ -122,6 +123,8 @@ cdef int find_leaver(
         at, leaver = places[i], buyer.node[places[i]]
         if choosy and not makes_room(search, buyer, stop, leaver):
             continue
+        if buyer.total.reloads and not (nodes[buyer.node[at - 1]].role or nodes[buyer.node[at + 1]].role):
+            continue  # its trip would be empty
         ask_takers(search, &asked, leaver)
         if at <= ENDS or at > stops - ENDS:
             ask_drafts_too(search, &asked, leaver)

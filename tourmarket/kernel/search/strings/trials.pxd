@@ -1,8 +1,6 @@
 """Making sure of a place whose price the sieve only bounds, by building the tour."""
 
-from libc.math cimport INFINITY
-
-from tourmarket.kernel.plan.editing cimport exact_cost, put, put_pair, reckon
+from tourmarket.kernel.plan.editing cimport keeps_time_exactly, put, put_pair, reckon
 from tourmarket.kernel.plan.strip cimport Strip, Tariff, copy_strip, kind_of
 from tourmarket.kernel.rules.loads cimport keeps_loads
 from tourmarket.kernel.search.strings.round cimport Offer, Search
@@ -56,5 +54,5 @@ cdef inline void try_place(Search* search, const Place* place, Offer* best, bint
     price += fine_for(search, place.strip, search.context.customers[place.stop].demand)
     if not price < best.price:
         return
-    if not may_last_too_long(trial) or exact_cost(&search.context, trial) < INFINITY:
+    if not may_last_too_long(trial) or keeps_time_exactly(&search.context, trial):
         best[0] = Offer(place.strip, price, place.stop, place.after, -1, 0, trial, best.bench)
