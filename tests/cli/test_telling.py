@@ -21,7 +21,8 @@ def test_a_planner_gets_a_table_notes_warnings_and_files_that_are_read_back(tmp_
     assert any(line.startswith("Vehicle ") and " mi " in line and "Bakery" in line for line in lines)
     assert lines[-2] == "warning: 1 of 3 stops are not served" and "Quarry" in lines[-1]
     assert len(zipfile.ZipFile(tmp_path / "drivers.zip").namelist()) == 2
-    checked = run("check", "orders.csv", "plan.csv", *FLEET, cwd=tmp_path)
+    checked = run("check", "orders.csv", "plan.csv", *FLEET, "--units", "miles", cwd=tmp_path)
+    assert " mi" in checked.stdout.splitlines()[-2]
     assert "2 of 3 stops" in checked.stdout and "not valid: 1 broken rule" in checked.stdout
 
 

@@ -116,6 +116,18 @@ def test_threads_keep_their_remarks_apart():
     assert warnings.filters == filters
 
 
+def test_a_filter_holds_while_another_thread_reads():
+    with warnings.catch_warnings(), ThreadPoolExecutor(1) as pool:
+        warnings.simplefilter("error", InputWarning)
+        with remarks.recording(), pytest.raises(InputWarning, match="colour"):
+            pool.submit(parsed, street(colour="red")).result()
+
+
+def test_other_hints_make_no_request_of_a_problem():
+    with pytest.raises(InputError, match="no times of day"):
+        moment_of(replace(parsed(RIDES), output_hints=["locks {}"]), "10:30")
+
+
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".json", ".sol"])
 def test_a_plan_is_read_back(suffix, tmp_path):
     problem = parsed(SHEET)

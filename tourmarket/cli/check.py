@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tourmarket.cli.input_options import input_options
-from tourmarket.cli.options import config_option, objective_option
+from tourmarket.cli.options import config_option, objective_option, units_option
 from tourmarket.cli.progress import counted, summary
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ _MOVES_LISTED = 50
 @click.option("--initial", metavar="PLAN", help="An earlier plan, to tell and price what has moved.")
 @click.option("--now", metavar="TIME", help="What --initial has begun by then must have stayed.")
 @objective_option
+@units_option
 @config_option
 @input_options
 @click.pass_context
@@ -33,6 +34,7 @@ def check(
     initial: str | None,
     now: str | None,
     objective: str | None,
+    units: str | None,
     **given: Any,
 ) -> None:
     """Judge PLAN by the rules of FILE. PLAN is .sol, .csv, .xlsx, VROOM output, or a request with steps.
@@ -47,14 +49,17 @@ def check(
     from tourmarket.client.request import replanned
     from tourmarket.files import load, save
     from tourmarket.formats import reading, text, vroom
-    from tourmarket.model.errors import InputError
+    from tourmarket.model.errors import InputError, notice
     from tourmarket.model.plan import Plan
+    from tourmarket.outputs.units import Units
     from tourmarket.outputs.vroom import plan_mode_response
 
     began = time.perf_counter()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*options: c is ignored")  # it asks for this very command
         problem = files.read_source(file, given, json_errors=False).problem
+    if units == "miles" and not Units(problem).metres:
+        notice("--units has no effect, as the unit of the problem's distances is not known")
     objective = objective or "cost"
     previous = None if initial is None else reading.read_routes(initial, problem)
     problem = replanned(problem, previous, now, objective)
@@ -83,7 +88,7 @@ def check(
     faults = [f"{violation.cause}: {violation.message}" for violation in violations]
     faults += [f"unassigned: {entry.message}" for entry in unassigned if not problem.prizes[entry.stop]]
     verdict = f"not valid: {counted(len(faults), 'broken rule')}" if faults else "valid"
-    click.echo("\n".join([*faults, *_moves(plan), summary(plan), verdict]))
+    click.echo("\n".join([*faults, *_moves(plan), summary(plan, units or "km"), verdict]))
     context.exit(1 if faults else 0)
 
 

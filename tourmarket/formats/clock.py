@@ -10,12 +10,11 @@ import numpy as np
 from tourmarket.formats.text import quoted
 from tourmarket.model.arrays import floats
 from tourmarket.model.errors import InputError, note
+from tourmarket.model.origin import was_request
 from tourmarket.model.problem import Problem
 
 DAY = 86400.0
-ZONE_HINT = (
-    "zone="  # in a request's output_hints, before the name of the zone that its timestamps are read in
-)
+ZONE_HINT = "zone="  # in a request's output_hints, before the zone that its timestamps are read in
 
 _FIRST_TIMESTAMP = 1e8  # in 1973; smaller times count from a midnight
 _LAST_TIMESTAMP = 2e11  # within the calendar of datetime
@@ -57,7 +56,7 @@ class Calendar:
     def __init__(self, problem: Problem, zone: str | None = None) -> None:
         hinted = [hint[len(ZONE_HINT) :] for hint in problem.output_hints if hint.startswith(ZONE_HINT)]
         self.zone = zone or next(iter(hinted), None)
-        self.has_clock = problem.clock_times or bool(problem.output_hints)  # a request's times are seconds
+        self.has_clock = problem.clock_times or was_request(problem)  # a request's times are seconds
         hours = np.array([vehicle.window for vehicle in problem.vehicles])
         openings = np.concatenate([hours[:, 0], problem.windows[..., 0].flat, problem.release])
         self.openings = np.unique(openings.clip(min=hours[:, 0].min()))

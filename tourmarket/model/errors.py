@@ -1,6 +1,7 @@
 """What tourmarket raises and warns of."""
 
 import warnings
+from contextvars import ContextVar
 
 
 class InputError(ValueError):
@@ -19,9 +20,22 @@ class InputNote(InputWarning):
     """Routine: what was assumed where the input is silent."""
 
 
+Remarks = dict[str, type[Warning]]
+
+# Set while a problem is read. Warning filters would not do: they belong to all threads at once.
+held_remarks: ContextVar[Remarks] = ContextVar("held_remarks")
+
+
+def remark(message: str, category: type[Warning]) -> None:
+    if (held := held_remarks.get(None)) is None:
+        warnings.warn(message, category, stacklevel=3)
+    else:
+        held.setdefault(message, category)
+
+
 def notice(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+    remark(message, InputWarning)
 
 
 def note(message: str) -> None:
-    warnings.warn(message, InputNote, stacklevel=2)
+    remark(message, InputNote)

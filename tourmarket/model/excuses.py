@@ -9,6 +9,7 @@ import numpy as np
 from tourmarket.model import caps
 from tourmarket.model.arrays import Floats
 from tourmarket.model.drive import Drive
+from tourmarket.model.origin import was_request
 from tourmarket.model.problem import Problem
 from tourmarket.model.route import Route
 from tourmarket.model.tables import Tables
@@ -97,7 +98,7 @@ def _lateness(drive: Drive, route: Route, node: int | None) -> str:
 
 def _is_for_planners(problem: Problem) -> bool:
     """A request's sender reads figures as the request has them."""
-    return problem.clock_times and not problem.output_hints
+    return problem.clock_times and not was_request(problem)
 
 
 def _moment(problem: Problem, time: float, rounded: Callable[[float], int] = math.ceil) -> str:

@@ -4,7 +4,6 @@ import json
 import math
 import re
 import reprlib
-import warnings
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -12,7 +11,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from tourmarket.model.errors import InputError, InputNote, InputWarning
+from tourmarket.model.errors import InputError, InputNote, InputWarning, remark
 
 LARGEST = 1e15  # doubles still count whole units here
 _MOST_NOTICES = 20
@@ -102,9 +101,9 @@ class Notes:
         for text, owners in list(self.notices.items())[:_MOST_NOTICES]:
             others = f" and {len(owners) - 1} more" if len(owners) > 1 else ""
             kind = InputNote if text in self.routine else InputWarning
-            warnings.warn(f"{owners[0]}{others}: {text}", kind, stacklevel=3)
+            remark(f"{owners[0]}{others}: {text}", kind)
         if (more := len(self.notices) - _MOST_NOTICES) > 0:
-            warnings.warn(f"{more} more kinds of notice are not shown", InputWarning, stacklevel=3)
+            remark(f"{more} more kinds of notice are not shown", InputWarning)
 
 
 class Entry:

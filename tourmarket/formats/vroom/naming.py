@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from tourmarket.formats.vroom.document import Entry, Id, shown
+from tourmarket.model.origin import was_request
 from tourmarket.model.problem import Problem
 from tourmarket.model.route import Step
 from tourmarket.model.tables import Tables
 from tourmarket.model.vehicle import Vehicle
 
 # Problem.output_hints
-VROOM = "vroom"  # the problem was a VROOM request, whose sender expects JSON
 WHOLE = "whole"  # figures are rounded as VROOM rounds them
 UNINDEXED = "unindexed"  # the matrices' rows are not the user's
 GEOMETRY = "geometry"
@@ -71,7 +71,7 @@ class Naming:
         self.ids = ids if ids and len(tasks) == len(problem.stops) else range(problem.size)
         named = [vehicle.id for vehicle in problem.vehicles if vehicle.count == 1 and vehicle.id is not None]
         # VROOM lets vehicles share an id.
-        usable = len(named if VROOM in problem.output_hints else set(named))
+        usable = len(named if was_request(problem) else set(named))
         self._vehicle_ids = named if usable == problem.fleet_size else []
         indexed = problem.profiles and UNINDEXED not in problem.output_hints
         self._rows = self.tables.locations if indexed else None

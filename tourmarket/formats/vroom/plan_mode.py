@@ -10,7 +10,6 @@ from tourmarket.formats.vroom.amounts import stated_drives
 from tourmarket.formats.vroom.document import Entry
 from tourmarket.formats.vroom.journey_timing import journey_steps
 from tourmarket.formats.vroom.naming import (
-    VROOM,
     WHOLE,
     Naming,
     break_ids,
@@ -23,6 +22,7 @@ from tourmarket.formats.vroom.stretches import long_drives, long_rides
 from tourmarket.formats.vroom.timing import Slot, choose_times
 from tourmarket.model import caps
 from tourmarket.model.drive import Drive
+from tourmarket.model.origin import VROOM
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.model.route import Part, Route, Step, Unassigned, Violation

@@ -18,7 +18,6 @@ from tourmarket.formats.vroom.naming import (
     TASK_KINDS,
     UNDER_WAY,
     UNINDEXED,
-    VROOM,
     WHOLE,
     reload_depot,
     step_kind,
@@ -26,6 +25,7 @@ from tourmarket.formats.vroom.naming import (
 from tourmarket.formats.vroom.places import DEFAULT_PROFILE, Place, Roads, Travel
 from tourmarket.model.arrays import Floats
 from tourmarket.model.errors import InputError
+from tourmarket.model.origin import VROOM
 from tourmarket.model.problem import Problem
 from tourmarket.model.replanning import from_now_on
 from tourmarket.model.vehicle import Break, Vehicle
