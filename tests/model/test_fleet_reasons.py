@@ -103,3 +103,13 @@ def test_a_rule_of_time_is_named_only_if_no_route_serves_the_stop():
             if reason not in UNPROVEN or reason == "fleet":
                 assert (stop in servable) == (reason == "fleet"), (seed, stop, reason)
     assert seen >= {"traffic", "driving_break", "max_ride_time", "time_window", "fleet"}
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_missing_roads_and_unlimited_room_raise_no_numeric_warning():
+    matrix, vehicle = (
+        [[0, float("inf")], [float("inf"), 0]],
+        Vehicle(capacity=float("inf"), driving_break=(2, 1)),
+    )
+    problem = Problem(durations=matrix, vehicles=vehicle, demands=1, splittable=[1], max_ride_times=5)
+    assert Plan(problem, []).unassigned[0].reason == "unreachable"

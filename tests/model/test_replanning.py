@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from tourmarket import InputError, Plan, Problem, Vehicle, solve
+from tourmarket import InputError, InputWarning, Plan, Problem, Vehicle, solve
 from tourmarket.model.replanning import from_now_on
 
 
@@ -73,3 +73,16 @@ def test_the_search_completes_the_day():
     plan = solve(problem, initial=[[1, 2, 3]], now="12", iterations=50, workers=1)
     assert [route.stops for route in plan.routes] == [(1, 2, 3), (4,)]
     assert plan.routes[1].steps[0].arrival == 12
+
+
+def test_new_goods_are_said_to_be_left_behind_only_if_every_vehicle_has_left():
+    alone = from_now_on(day(vehicles=Vehicle(capacity=9), demands=1), 17)
+    assert "each vehicle that could take them has left" in Plan(alone, [[1, 2, 3]]).unassigned[0].message
+    for vehicles in Vehicle(count=2), Vehicle(reload_depots=[0]):
+        problem = from_now_on(day(vehicles=vehicles, demands=1), 17)
+        assert "has left" not in Plan(problem, [[1, 2, 3]]).unassigned[0].message
+
+
+def test_a_time_after_all_working_hours_gets_a_warning():
+    with pytest.warns(InputWarning, match="after the hours of every vehicle"):
+        from_now_on(day({"window": (0, 80)}), 81)

@@ -177,6 +177,9 @@ class _Inquiry:
                 "prize",
                 f"it is optional, and no place was found for it that costs less than its prize of {prize}",
             )
+        if self.fits[at] and self.problem.release[list(unit)].max() > self._last_loading + TOLERANCE:
+            text = "its goods are at the depot, and each vehicle that could take them has left"
+            return "fleet", f"{text}; a reload or one more vehicle would help"
         if self.fits[at]:
             if self.is_split[unit[0]]:
                 text = "it may be split, but no room was found for all of it"
@@ -186,6 +189,16 @@ class _Inquiry:
         text = "no place was found for it, either on a route of its own or among other stops"
         figures = self._figures(int(self.nearest[at]), unit, None)
         return "no_place", f"{text}; alone: {figures}" if figures else text
+
+    @cached_property
+    def _last_loading(self) -> float:
+        """No trip begins later. A vehicle without reloads leaves in time for its locked steps."""
+        problem, times = self.problem, []
+        for vehicle in filter(lambda vehicle: vehicle.count and vehicle.allowed != (), problem.vehicles):
+            locked = () if vehicle.reload_depots else vehicle.steps[: vehicle.locked]
+            closes = [problem.windows[stop, -1, 1] for stop in locked if not problem.late_costs[stop]]
+            times.append(min(closes, default=np.inf))
+        return float(max(times, default=np.inf))
 
     @cached_property
     def _fleet_room(self) -> Floats:
@@ -256,7 +269,7 @@ class _Inquiry:
         if vehicle.capacity:
             excess = self.loads[stops] - vehicle.capacity
             if problem.splittable:
-                excess[self.is_split[stops]] *= not any(vehicle.capacity)
+                excess[self.is_split[stops] & any(vehicle.capacity)] = 0
             yield "capacity", excess.max(axis=1)
         if vehicle.max_stops is not None:
             yield "max_tasks", self.sizes[units] - vehicle.max_stops

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tourmarket.model.errors import InputError
+from tourmarket.model.errors import InputError, notice
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.model.route import Route, Step
@@ -26,6 +26,8 @@ def from_now_on(
 
     By default those are the locked ones; without any, the ones that the earlier plan has set out for by then.
     """
+    if all(now > vehicle.window[1] for vehicle in problem.vehicles):
+        notice("now is after the hours of every vehicle, so none is allowed to serve anything more")
     locked = {number: vehicle.locked for number, vehicle in problem._numbered() if vehicle.locked}
     stated = locked or None if done is None else dict(enumerate(done))
     return _Replanning(problem, now, stated, objective).restated()
