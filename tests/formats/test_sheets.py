@@ -240,8 +240,9 @@ def test_loads_are_paired_by_name_or_unit():
     for header in ("Max volume,Max weight", "Capacity (m3),Weight capacity"):
         assert with_fleet(f"{header}\n3,900\n", orders).vehicle(0).capacity == (900, 3)
     assert with_fleet("Capacity (m3),Capacity (kg)\n3,900\n", orders).vehicle(0).capacity == (900, 3)
+    assert with_fleet("Max weight (t),Max volume (l)\n0.9,3000\n", orders).vehicle(0).capacity == (900, 3)
     assert read_text(orders, capacity="900,3").vehicle(0).capacity == (900, 3)
-    for fleet, message in (("Capacity\n9\n", "not clear whether"), ("Max weight (t)\n1\n", "use one unit")):
+    for fleet, message in (("Capacity\n9\n", "not clear whether"), ("Max weight (l)\n1\n", "use one unit")):
         with pytest.raises(InputError, match=message):
             with_fleet(fleet, orders)
     with pytest.raises(InputError, match="one number for each"):

@@ -24,7 +24,7 @@ def test_a_row_may_be_a_pickup(kinds):
 
 def test_words_that_are_not_understood_stand_out():
     problem = read_sheet(
-        {"Type": ["Delivery", "Swap"], "Delivery time": ["morning"], "Delivery day": ["soon"]}
+        {"Type": ["Delivery", "Swap"], "Delivery time": ["after lunch"], "Delivery day": ["soon"]}
     )
     assert all(warned(problem, word) for word in ("'Swap'", "'Delivery time'", "'Delivery day'"))
 

@@ -18,6 +18,7 @@ from tourmarket.formats.sheets.order_lines import join_lines
 from tourmarket.formats.sheets.orders import check_stops, order_fields
 from tourmarket.formats.sheets.places import GEOGRAPHIC, PLANE, axes_of
 from tourmarket.formats.sheets.shipments import link_shipments
+from tourmarket.formats.sheets.skills import pair_ticked_skills
 from tourmarket.formats.sheets.stops import Stop, drop_guessed_id, read_stops, row_kinds
 from tourmarket.formats.sheets.times import Times, has_clock_times, moment_columns
 from tourmarket.formats.sheets.zones import localise
@@ -49,6 +50,7 @@ class _Reading:
         day = choose_day(orders, [kind == DEPOT for kind in row_kinds(orders)], settings.day)
         if fleet:
             keep_vehicles_of(fleet, day)
+            pair_ticked_skills(orders, fleet)
         loads.drop_guessed_loads(orders, fleet, settings.capacities)
         self.times = Times(self._by_clock())
         self.in_metres = self.geographic and self.times.by_clock
@@ -150,6 +152,7 @@ class _Reading:
         ends = {row.get(end) for row in rows for end in ("start", "end")}
         if idle := [stop.title for stop in nodes if stop.kind == DEPOT and stop not in ends]:
             note(f"{self.orders.source}: depots that no vehicle starts or ends at: {', '.join(idle[:20])}")
+        oddities.warn_of_cancelled(self.orders, nodes)
         oddities.warn_of_strays(nodes, self.geographic, self.orders.source)
 
     def _travel(self, nodes: list[Stop], profiles: set[str]) -> dict[str, Any]:

@@ -20,7 +20,7 @@ _ANGLE = re.compile(
 _CLOCK = re.compile(
     r"(?i)(?:(?P<day>\d{1,4}[-./]\d\d?[-./]\d{1,4})[T, ]+)?(?P<h>\d{1,3})"
     r"(?:(?:[:h]|\.(?=\d\d\s*[apuh]))(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:\.\d+)?))?)?"
-    r"\s*(?:(?P<half>[ap])\.?\s?m?\.?|(?P<word>h|uhr))?"
+    r"\s*(?:(?P<half>[ap])\.?\s?m?\.?|(?P<word>h|uhr|uur|u|hrs))?"
 )
 _SPAN = re.compile(r"(?i)(?<![\d.,])([\d.,]++)\s*+([a-z]+)\.?\s*")
 _ZONED = re.compile(r"(?i)\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)? ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)")
@@ -34,6 +34,11 @@ _OPENING = re.compile(
     r"(?i)(?:after|from|ab|nach|von|de|dès|après|desde|dalle|dopo|vanaf|van|od|>=?) ?(?=\d)"
 )
 _CLOSING = re.compile(r"(?i)(?:before|by|until|bis|vor|avant|hasta|antes de|entro|voor|tot|do|<=?) ?(?=\d)")
+_HALF_DAYS = {
+    "-12:00": re.compile(r"(?i)a\.?m\.?|mornings?|vormittags?|(le )?matin|mattina|ochtend"),
+    "12:00-": re.compile(r"(?i)p\.?m\.?|afternoons?|nachmittags?|après-midi|pomeriggio|middag"),
+}
+_QUARTER = re.compile(r"(\d\d?)\.(00|15|30|45)")  # no decimal hours, which would end in 25, 5 or 75
 _DECIMAL = r"(-?\d{1,3}\.\d+)"
 _LINK = re.compile(rf"(?:^geo:|/@|[?&](?:q|ll|query|destination)=){_DECIMAL}(?:,|%2C)\+?{_DECIMAL}")
 _WKT = re.compile(r"(?i)point ?\( ?(\S+) +(\S+) ?\)")
@@ -159,6 +164,9 @@ def zoned(cell: Any) -> datetime.datetime | None:
 
 def ranges(cell: Any) -> list[list[str]]:
     """The two ends of each window in "8-12; after 14:00". An open end is empty."""
+    for half, words in _HALF_DAYS.items():
+        if words.fullmatch(str(cell)):
+            return [half.split("-")]
     pairs = []
     for part in filter(None, map(str.strip, _BETWEEN_WINDOWS.split(re.sub(f"(?:{_DATE})T?", "", str(cell))))):
         opening, closing = _OPENING.match(part), _CLOSING.match(part)
@@ -166,6 +174,8 @@ def ranges(cell: Any) -> list[list[str]]:
         ends = [end.strip() for end in _BETWEEN_ENDS.split(part[prefix.end() if prefix else 0 :])]
         if not all(ends):
             raise ValueError("is not a window such as 8:30-12:00")
+        if ends[1:] and all(map(_QUARTER.match, ends)):
+            ends = [_QUARTER.sub(r"\1:\2", end) for end in ends]
         pairs.append(ends if len(ends) > 1 or not prefix else [*ends, ""] if opening else ["", *ends])
     if not pairs or any(len(pair) != 2 for pair in pairs):
         raise ValueError("is not a window such as 8:30-12:00")

@@ -13,6 +13,7 @@ from tourmarket.formats.sheets.headings import METRES
 from tourmarket.formats.sheets.loads import fleet_capacities
 from tourmarket.formats.sheets.places import axes_of, read_places
 from tourmarket.formats.sheets.rests import driving_breaks, fixed_breaks
+from tourmarket.formats.sheets.skills import read_skills
 from tourmarket.formats.sheets.table import Table, is_blank
 from tourmarket.formats.sheets.times import Times
 from tourmarket.formats.text import quoted
@@ -54,7 +55,7 @@ def read_fleet(fleet: Table, orders: Table, depots: Depots, times: Times, metres
         "start": _ends(fleet, depots, ""),
         "end": _open_ends(fleet, _ends(fleet, depots, "end ")),
         "window": _shifts(fleet, times),
-        "skills": fleet.word_sets("skills"),
+        "skills": read_skills(fleet),
         "fixed_cost": fleet.amounts("fixed cost"),
         "distance_cost": scaled("distance cost", 1 / length("distance cost")),
         "duration_cost": scaled("hourly cost", 1 / hour),

@@ -39,7 +39,7 @@ _ORDERS = {
     "customer id, "
     "customer no, cust no, customer number",
     "name": "name, customer name, stop name, location name, customer, client, stop, company, kunde, nom, "
-    "nombre, location, site, place, label, order, description",
+    "nombre, location, site, place, label, alias, order, description, last name, surname, nachname",
     "type": "type, kind, role, stop type, location type",
     **_PLACE,
     "demand": "demand, demands, load, bedarf, demande, demanda | quantity, qty, amount, units, "
@@ -92,6 +92,7 @@ _FLEET = {
     "max stops": "max stops, max orders, max tasks, max jobs",
     "max distance": "max distance, range, max km, max miles",
     "max duration": "max duration, max working time, max hours, max time",
+    "regular duration": "paid hours",
     "break": "break, break duration, break length",
     "break window": "break window, break between",
 }

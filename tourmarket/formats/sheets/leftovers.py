@@ -1,6 +1,6 @@
 """The columns that planning does not use: details for drivers, or perhaps rules that would be lost."""
 
-from tourmarket.formats.sheets import looks
+from tourmarket.formats.sheets import cells, looks
 from tourmarket.formats.sheets.cells import text_of
 from tourmarket.formats.sheets.grid import Unreadable
 from tourmarket.formats.sheets.headings import ORDERS, understand
@@ -13,7 +13,7 @@ from tourmarket.model.errors import note, notice
 _RULES = {
     *("window", "early", "late", "duration", "skills", "priority", "capacity", "max", "ride", "same"),
     *("after", "apart", "split", "break", "overtime", "trips", "reload", "shift", "rule", "need", "pair"),
-    *("pickup", "vehicle", "driver", "depot", "profile", "speed", "lat", "lon"),
+    *("pickup", "vehicle", "driver", "depot", "profile", "speed", "lat", "lon", "not"),
 }
 _RULES_IN_FIGURES = {
     "time",
@@ -50,7 +50,14 @@ def report(table: Table, of_orders: bool, of_fleet: bool) -> None:
         if _looks_like_a_rule(table, at, of_fleet):
             heading, reading = table.header[at], table.readings.get(at)
             remedy = f"--columns 'MEANING={heading}' gives it a meaning"
-            if reading and reading.meaning == "vehicle":
+            if not of_fleet and looks.share(cells.clock, table.sample(at)) > 0.5:
+                side = "pickup " * bool(_side(table, at))
+                remedy = f"--columns '{side}earliest={heading}' or '{side}latest={heading}' makes it one"
+            elif (
+                "rule" in wording(heading[:80]).notions and looks.share(looks.is_flag, table.sample(at)) == 1
+            ):
+                remedy = "it is a skill where the orders and the fleet both have that heading"
+            elif reading and reading.meaning == "vehicle":
                 remedy = "it ties stops only to vehicles that a fleet lists"
             elif reading and reading.meaning.startswith("demand"):
                 remedy = "a load counts where the vehicles have a capacity for it"

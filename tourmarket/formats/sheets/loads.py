@@ -9,6 +9,7 @@ from tourmarket.formats.sheets.table import Table, is_blank
 from tourmarket.formats.sheets.words import wording
 from tourmarket.model.errors import InputError, note, notice
 
+_SIZES = ({"g": 0.001, "kg": 1, "t": 1000, "lb": 0.45359237}, {"l": 1, "m3": 1000, "ft3": 28.316846592})
 _COLLECTED = {"pickup": "demand", **{f"pickup {kind}": f"demand {kind}" for kind in LOADS}}
 
 
@@ -135,10 +136,16 @@ def fleet_capacities(orders: Table, fleet: Table) -> list[tuple[Any, ...]]:
     for demand, limit in pairs.items():
         units = orders.unit(demand), fleet.unit(limit)
         if all(units) and units[0] != units[1]:
-            raise InputError(
+            sizes = next((sizes for sizes in _SIZES if sizes.keys() >= set(units)), None)
+            mismatch = (
                 f"{fleet.source}: {fleet.columns[limit].heading!r} is in {units[1]}, "
-                f"but {_headings(orders, [demand])} is in {units[0]}; use one unit"
+                f"but {_headings(orders, [demand])} is in {units[0]}"
             )
+            if not sizes or set(units) == {"t", "lb"}:  # beside pounds, a ton may be a short one
+                raise InputError(f"{mismatch}; use one unit")
+            factor = sizes[units[1]] / sizes[units[0]]
+            given[demand] = [amount and round(amount * factor, 6) for amount in given[demand]]
+            note(f"{mismatch}; 1 {units[1]} is taken as {factor:g} {units[0]}")
     if unlimited := [demand for demand in demands if demand not in pairs]:
         notice(f"{fleet.source} has no capacity for {_headings(orders, unlimited)}, which thus sets no limit")
     for demand, limit in pairs.items():

@@ -41,7 +41,7 @@ def _clock_range(cell: Any) -> bool:
 
 
 def _words(cell: Any) -> bool:
-    return isinstance(cell, str) and bool(re.search(r"[^\W\d]{3}", cell)) and not _passes(_flag, cell)
+    return isinstance(cell, str) and bool(re.search(r"[^\W\d]{3}", cell)) and not _passes(is_flag, cell)
 
 
 def is_address(cell: Any) -> bool:
@@ -50,12 +50,16 @@ def is_address(cell: Any) -> bool:
     )
 
 
+def has_house_number(cell: Any) -> bool:
+    return bool(re.search(r"\b\d{1,4}[a-zA-Z]?\b", str(cell)))
+
+
 def are_precise(sample: Sequence[Any]) -> bool:
     """As coordinates are, unlike other pairs of numbers."""
     return share(lambda cell: len(re.findall(r"\d[.,]\d{3}|°", str(cell))) > 1, sample) > 0.5
 
 
-def _flag(cell: Any) -> bool:
+def is_flag(cell: Any) -> bool:
     return keywords.yes_or_no(cell) is not None
 
 
@@ -72,8 +76,8 @@ _TESTS: dict[str, _Test] = {
     **dict.fromkeys(("window", "break window"), _range),
     **dict.fromkeys(("service", "max ride time", "max duration", "max driving"), _duration),
     **dict.fromkeys(("break", "break after", "driving break", "regular duration"), _duration),
-    **dict.fromkeys(("is depot", "is pickup", "splittable", "returns", "open route"), _flag),
-    **dict.fromkeys(("trips", "reloads"), lambda cell: _passes(_flag, cell) or _number(cell)),
+    **dict.fromkeys(("is depot", "is pickup", "splittable", "returns", "open route"), is_flag),
+    **dict.fromkeys(("trips", "reloads"), lambda cell: _passes(is_flag, cell) or _number(cell)),
     **dict.fromkeys(("address", "street"), _words),
     "city": lambda cell: isinstance(cell, str) and not cell.isdecimal(),
     "coordinates": lambda cell: cells.point(cell) and (str(cell).count(".") > 1 or str(cell).count(",") > 1),

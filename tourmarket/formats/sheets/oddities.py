@@ -1,9 +1,13 @@
 """Warns of what can be read but is hardly meant."""
 
+import re
+
 import numpy as np
 
 from tourmarket.formats.sheets.faults import row_list
+from tourmarket.formats.sheets.meanings import IGNORE
 from tourmarket.formats.sheets.stops import Stop
+from tourmarket.formats.sheets.table import Table
 from tourmarket.model.arrays import Floats
 from tourmarket.model.errors import notice
 from tourmarket.model.travel import measure
@@ -12,6 +16,25 @@ from tourmarket.model.vehicle import Vehicle
 _FAR = 30_000  # metres beyond the last of the others
 _GAP = 6  # times as far from the middle as they
 _NAMED = 10
+_CALLED_OFF = re.compile(
+    r"(?i)cancell?ed|on hold|do not deliver|storniert|storno|annulée?|(cancel|anul)ad[oa]|annullato"
+    r"|geannuleerd|anulowane"
+)
+
+
+def warn_of_cancelled(table: Table, stops: list[Stop]) -> None:
+    """An export may list orders that are called off."""
+    rows = {line.row: line.number for stop in stops if stop.table is table for line in stop.lines or [stop]}
+    skipped = {*table.used, *table.claimants(IGNORE)}
+    for at, heading in enumerate(table.header):
+        if heading and at not in skipped:
+            column = table.cells_at(at)
+            off = {cell for cell in set(column) if isinstance(cell, str) and _CALLED_OFF.fullmatch(cell)}
+            if numbers := [number for row, number in rows.items() if column[row] in off]:
+                notice(
+                    f"{table.source}, {row_list(numbers)}: planned, although {heading!r} says "
+                    f"{' or '.join(map(repr, sorted(off)))}; delete what is not to be served"
+                )
 
 
 def warn_of_strays(stops: list[Stop], geographic: bool, source: str) -> None:

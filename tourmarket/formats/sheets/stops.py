@@ -8,6 +8,7 @@ from tourmarket.formats.sheets.keywords import DELIVERY, DEPOT, PICKUP
 from tourmarket.formats.sheets.meanings import PLACE
 from tourmarket.formats.sheets.places import Place, read_places
 from tourmarket.formats.sheets.priorities import read_priorities
+from tourmarket.formats.sheets.skills import read_skills
 from tourmarket.formats.sheets.table import Table, is_blank
 from tourmarket.formats.sheets.times import Times, Window
 from tourmarket.formats.sheets.words import wording
@@ -140,7 +141,7 @@ def read_stops(table: Table, times: Times, priority_order: str | None, kind: str
     _warn_of_other_types(table, kinds)
     shared: dict[str, list[Any]] = {
         "priority": read_priorities(table, [one == DEPOT for one in kinds], priority_order),
-        "skills": table.word_sets("skills"),
+        "skills": read_skills(table),
         "vehicle": _plain_texts(table, "vehicle"),
         "shipment": _plain_texts(table, "shipment"),
         "max_ride_time": times.durations(table, "max ride time", longest=8 * 3600),

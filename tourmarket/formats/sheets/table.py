@@ -20,6 +20,7 @@ from tourmarket.formats.sheets.headings import (
     as_stated,
     understand_column,
 )
+from tourmarket.formats.sheets.keywords import DEPOT_NAME
 from tourmarket.formats.sheets.meanings import ADDRESS, DETAIL, IGNORE, PLACE, POINT, VISIT
 from tourmarket.formats.sheets.words import wording
 from tourmarket.formats.text import quoted
@@ -32,6 +33,7 @@ _TEXTS = {*_LABELS, *ADDRESS, "skills", "depot", "end depot", "date", "shipment"
 _ANGLES = ("latitude", "longitude")
 _SAMPLE_ROWS, _SAMPLE = 5000, 60  # where a column's sample is sought, and its size
 _NOTHING = {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a", "na", "none", "null"}
+_BARE_NUMBER = re.compile(r"(?i)(n[ro°º]?|num(ber|mer|er|[eé]ro)?|número|#)\.?")
 _TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|gesamt|totale|totaal|suma|razem)( \w+)?:?")
 
 
@@ -85,6 +87,9 @@ class Table:
             if found:
                 self.readings[at] = found._replace(unit=found.unit or units[at])
         self._find_addresses()
+        self._find_house_numbers()
+        self._find_order_numbers()
+        self._find_names()
         self._tell_ends_apart()
         self._promote_pickups()
 
@@ -111,6 +116,33 @@ class Table:
         for at in () if self.meanings.intersection(PLACE) else self.claimants("name"):
             if "place" in self._notions(at) and looks.share(looks.is_address, self.sample(at)) > 0.5:
                 self.readings[at] = self.readings[at]._replace(meaning="address")
+
+    def _find_house_numbers(self) -> None:
+        """A bare "No" right after a street counts houses, unless the streets have their numbers."""
+        for at, found in list(self.readings.items()):
+            beside = self.readings.get(at + 1)
+            if _base(found.meaning) not in ("street", "address") or (beside and beside.rank < 0):
+                continue
+            meaning = re.sub("street|address", "house number", found.meaning)
+            bare = _BARE_NUMBER.fullmatch(_at(self.header, at + 1)) and meaning not in self.meanings
+            if bare and looks.share(looks.has_house_number, self.sample(at)) <= 0.5:
+                self.readings[at + 1] = found._replace(meaning=meaning)
+
+    def _find_order_numbers(self) -> None:
+        """Beside "Customer", a column "Order" is no name."""
+        names = self.claimants("name")
+        for at in names if names[1:] and "id" not in self.meanings else ():
+            if self.header[at].casefold() == "order" and self.readings[at].rank >= 0:
+                self.readings[at] = self.readings[at]._replace(meaning="id", rank=GUESSED)
+
+    def _find_names(self) -> None:
+        """Whatever its heading, a column of different words of which one is "Depot" holds the names."""
+        for at, heading in () if "name" in self.meanings else enumerate(self.header):
+            sample = self.sample(at) if heading and at not in self.readings else []
+            has_depot = any(DEPOT_NAME.fullmatch(str(cell)) for cell in sample)
+            if has_depot and len(set(sample)) > max(len(sample) / 2, 2):
+                self.readings[at] = Heading("name", GUESSED, "")
+                return
 
     def _tell_ends_apart(self) -> None:
         """Beside "Drop latitude", "Restaurant latitude" is the pickup's."""

@@ -15,6 +15,7 @@ Window = tuple[float, float]
 
 _LONGEST_STOP = 3 * 3600  # a longer service time without a unit is more likely meant in another unit
 _ANY_TIME = re.compile(r"(?i)any( ?time)?|all ?day|flexible|ganztags|egal|toute la journée|todo el día")
+_DAWN = 5  # hardly a window opens before this hour
 _PREFIXES = ("pickup ", "")
 _MOMENTS = [f"{side}{end}{n}" for side in _PREFIXES for n in WINDOW_NUMBERS for end in WINDOW]
 
@@ -40,6 +41,28 @@ def _merged(windows: Iterable[Window]) -> list[Window]:
             opens, closes = merged[-1][0], max(closes, merged.pop()[1])
         merged.append((opens, closes))
     return merged
+
+
+def _with_half(first: str, last: str) -> str:
+    """The start of "1-3pm" or "9-5pm". That of "8-9pm" may be in either half of the day."""
+    if not re.search("(?i)p", last) or re.search("(?i)[ap]|^$", first):
+        return first
+    hours = [
+        int(found[0]) % 12
+        for end in (first, last)
+        if (found := re.match(r"(1[0-2]|0?\d)\b", re.sub("(?i)p", " ", end)))
+    ]
+    if len(hours) == 2 and hours[0] > hours[1] and hours[0] >= _DAWN:
+        return f"{first} am"
+    if len(hours) == 2 and hours[0] <= hours[1] and hours[0] < _DAWN:
+        return f"{first} pm"
+    raise ValueError("needs am or pm at both ends")
+
+
+def _is_military(table: Table) -> bool:
+    """A time such as 0800 shows that 1700 is one too."""
+    written = {cell for meaning in moment_columns(table) for cell in table.cells(meaning)}
+    return any(isinstance(cell, str) and re.match(r"0[1-9][0-5]\d\b", cell) for cell in written)
 
 
 def has_clock_times(tables: Iterable[Table]) -> bool:
@@ -109,9 +132,7 @@ class Times:
         def read(cell: Any) -> list[Window] | None:
             if _ANY_TIME.fullmatch(str(cell)):
                 return None
-            pairs = cells.ranges(cell)
-            if any(re.search("(?i)p", last) and not re.search("(?i)[ap]|^$", first) for first, last in pairs):
-                raise ValueError("needs am or pm at both ends")
+            pairs = [(_with_half(first, last), last) for first, last in cells.ranges(cell)]
             return _merged(
                 self._window(moment(first) if first else 0.0, moment(last) if last else math.inf)
                 for first, last in pairs
@@ -164,8 +185,11 @@ class Times:
         amount, unit = table.amount_reader(meaning), self._unit(table, meaning)
         if not self.by_clock:
             return amount
+        military = not unit and meaning in table.columns and _is_military(table)
 
         def read(cell: Any) -> float:
+            if military and (found := re.fullmatch(r"([0-2]?\d)([0-5]\d)", cells.text_of(cell))):
+                return 3600.0 * int(found[1]) + 60 * int(found[2])
             if written := cells.clock(cell):
                 return written[0]
             try:

@@ -96,7 +96,8 @@ _NOTIONS = {
     "count": "count anzahl aantal antal antall liczba pocet nb",
     "weight": "weight weights wt wgt mass gewicht masse poids peso waga masa hmotnost vaha vikt vaegt vekt",
     "volume": "volume vol volumen cube cubic objetosc objem volym volum inhoud",
-    "pallets": "pallet pallets palette paletten palettes pales palets paletes bancali palety palet pallar",
+    "pallets": "pallet pallets palette paletten palettes pales palets paletes bancali palety palet pallar "
+    "stellplatze stellplaetze palettenplatze",
     "crates": "crate crates kisten caisses kratten skrzynki",
     "boxes": "box boxes carton cartons kartons cajas scatole caixas dozen",
     "parcels": "parcel parcels pakete paket colis paquetes pacchi pakketten paczki",
@@ -124,7 +125,7 @@ _NOTIONS = {
     "same": "same together gleiches gleiche selbes zusammen meme ensemble mismo juntos stesso insieme mesmo "
     "zelfde samen",
     "group": "group gruppe groupe grupo gruppo groep grupa",
-    "after": "after follows nach apres despues tras dopo apos depois",
+    "after": "after follow follows nach apres despues tras dopo apos depois",
     "directly": "directly immediately right direkt directement juste justo directamente subito direct",
     "goods": "goods commodity ware waren gut guter marchandise marchandises mercancia merce merci "
     "mercadoria goederen towar",
@@ -161,9 +162,12 @@ _NOTIONS = {
     "rule": "must only forbidden avoid restriction restrictions constraint sequence seq precedence "
     "predecessor first zone territory frequency temperature temp chilled frozen refrigerated hazmat adr "
     "tail lift liftgate height setup release penalty optional locked exclude closed reihenfolge blackout "
-    "blocked unavailable siesta ruhe geschlossen ferme cerrado chiuso gesloten",
+    "blocked unavailable siesta ruhe geschlossen ferme cerrado chiuso gesloten wheelchair rollstuhl fridge "
+    "reefer cooling kuhlung kuehlung gekuhlt tiefkuhl frigo refrigere refrigerado koeling hebebuhne "
+    "ladebordwand hayon laadklep gefahrgut crane kran forklift stapler",
     "need": "required requires require requirement requirements needed needs requested assigned allowed "
-    "allow can may preferred erforderlich benotigte zugewiesen requis requises requerido asignado richiesto",
+    "allow can may keep preferred erforderlich benotigte zugewiesen requis requises requerido asignado "
+    "richiesto",
     "past": "actual created creation placed updated modified entered booked printed last previous old "
     "history eta birth billing bill erstellt rechnung facturation factura fatturazione",
     "remark": "note notes comment comments remark remarks instruction instructions description phone "
