@@ -4,13 +4,16 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from tests.support.maps import use_osrm
+from tests.support.maps import street_map, use_osrm
 from tourmarket import InputError, read
 from tourmarket.cli.generate import generate as command
 from tourmarket.generators import streets
 from tourmarket.generators.instances import generate
 from tourmarket.generators.town import degrees
+from tourmarket.model.plan import Plan
+from tourmarket.outputs.view import plan_view
 from tourmarket.roads.maps.scenery import scenery_around
+from tourmarket.roads.source import CREDIT, RoadSource
 
 
 def test_the_sheets_addresses_are_found_and_joined_on_the_map(tmp_path, monkeypatch):
@@ -32,6 +35,9 @@ def test_the_sheets_addresses_are_found_and_joined_on_the_map(tmp_path, monkeypa
     assert all(np.isfinite(profile.durations).all() for profile in problem.profiles.values())
     scenery = scenery_around(town, problem.coordinates)
     assert len(scenery.streets[2]) > 100 and len(scenery.water_areas) == 3
+    (tmp_path / "real.osm").write_text(street_map())
+    assert [RoadSource(map=file).credit for file in (town, tmp_path / "real.osm")] == ["", CREDIT]
+    assert plan_view(Plan(problem, [[1]]), None, scenery, credit="")["credit"] == ""
 
 
 def test_the_seed_chooses_the_addresses():

@@ -7,8 +7,8 @@ from tests.support.site import line_request
 from tourmarket import InputError, Plan, Problem, Vehicle
 from tourmarket.client.inline import solve_inline
 from tourmarket.formats.plan_labels import VehicleLabels
+from tourmarket.outputs.faults import Wording
 from tourmarket.web.edit import Edit, Locks
-from tourmarket.web.faults import Wording
 from tourmarket.web.locking import with_locks, without_locks
 
 # Two stops on either side of the depot. With room for three, the best plan costs 80.

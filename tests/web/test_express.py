@@ -156,3 +156,9 @@ def test_a_tiny_request_gets_the_same_plan_in_a_crowd_as_alone(site):
         assert newest_job(site)["id"] == crowd
         site.post(f"/jobs/{crowd}/cancel", {})
         assert long.result().status == 200
+
+
+def test_estimated_travel_is_among_the_warnings(site):
+    request = {"vehicles": [{"id": 1, "start": [7.0, 51.0]}], "jobs": [{"id": 1, "location": [7.1, 51.0]}]}
+    (warning,) = site.post("/", request | {"options": {"l": 0.01}}).json["warnings"]
+    assert "great-circle" in warning

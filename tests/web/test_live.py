@@ -1,8 +1,8 @@
 from urllib.parse import urlencode
 
-from tests.support.cluster import Cluster, until
+from tests.support.cluster import until
 from tests.support.plans import MARKUP, morning_plan
-from tests.support.site import EXAMPLES, Site
+from tests.support.site import EXAMPLES
 from tourmarket.model.plan import Plan
 from tourmarket.outputs.view import plan_view
 
@@ -83,10 +83,8 @@ def test_routes_keep_their_colours_and_only_traded_stops_glow(browser, site):
     assert browser.execute_script(script, plan_view(before), plan_view(after)) == [[4, 3], True]
 
 
-def test_the_page_works_with_the_token_as_its_password(browser, tmp_path):
-    with Cluster(tmp_path) as cluster:
-        site = Site(cluster, "--http-token", "sesame")
-        browser.get(site.url.replace("//", "//any:sesame@"))
-        upload(browser, file=EXAMPLES / "uniform-100.vrp")
-        until(lambda: text(browser, ".watched .state") == "queued")
-        assert text(browser, "#workers-summary") == "none connected"
+def test_the_page_works_with_the_token_as_its_password(browser, guarded):
+    browser.get(guarded.url.replace("//", "//any:sesame@"))
+    upload(browser, file=EXAMPLES / "uniform-100.vrp")
+    until(lambda: "uniform" in text(browser, ".watched b") and text(browser, ".watched .state") == "queued")
+    assert text(browser, "#workers-summary") == "none connected"

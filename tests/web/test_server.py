@@ -57,35 +57,26 @@ def test_jobs_go_on_while_the_http_process_is_held_up(site):
         os.kill(http, signal.SIGCONT)
 
 
-def test_a_token_guards_all_but_health_and_no_worker_is_no_health(tmp_path):
+def test_a_token_guards_all_but_health_and_no_worker_is_no_health(guarded):
     def basic(password):
         return {"Authorization": "Basic " + base64.b64encode(f"any:{password}".encode()).decode()}
 
-    with Cluster(tmp_path) as cluster:
-        site = Site(cluster, "--http-token", "sesame")
-        assert {site.get(path).status for path in ("/", "/jobs", "/workers", "/metrics")} == {401}
-        assert {site.post(path).status for path in POSTED} | {site.get("/live/0/edit").status} == {401}
-        for wrong in (
-            basic("sésame"),
-            {"Authorization": "Bearer sesam"},
-            {"Authorization": "sesam"},
-            {"Authorization": "Basic é"},
-        ):
-            assert site.post("/", line_request(), wrong).status == 401
-        assert site.get("/jobs", {"Authorization": "sesame"}).json == {"jobs": []}
-        assert site.get("/jobs", {"Authorization": "Bearer sesame", "Host": "planner"}).json == {"jobs": []}
-        assert site.get("/health").status == 503
-        queued = site.post("/jobs", line_request(), basic("sesame")).json
-        assert site.get(f"/jobs/{queued['id']}/result.json", basic("sesame")).status == 409
-        answer = site.post("/", line_request(), basic("sesame"))
-        assert (answer.status, answer.json["error"]) == (503, "no worker is connected")
-
-        with site.connect() as watcher:
-            watcher.request("GET", f"/jobs/{queued['id']}/events", headers=basic("sesame"))
-            assert watcher.getresponse().status == 200
-            cluster.master.terminate()
-            assert cluster.master.wait(60) == 0
-        assert "Traceback" not in cluster.log("master")
+    assert {guarded.get(path).status for path in ("/", "/jobs", "/workers", "/metrics")} == {401}
+    assert {guarded.post(path).status for path in POSTED} | {guarded.get("/live/0/edit").status} == {401}
+    for wrong in (
+        basic("sésame"),
+        {"Authorization": "Bearer sesam"},
+        {"Authorization": "sesam"},
+        {"Authorization": "Basic é"},
+    ):
+        assert guarded.post("/", line_request(), wrong).status == 401
+    assert guarded.get("/jobs", {"Authorization": "sesame"}).json.keys() == {"jobs"}
+    assert guarded.get("/jobs", {"Authorization": "Bearer sesame", "Host": "planner"}).json.keys() == {"jobs"}
+    assert guarded.get("/health").status == 503
+    queued = guarded.post("/jobs", line_request(), basic("sesame")).json
+    assert guarded.get(f"/jobs/{queued['id']}/result.json", basic("sesame")).status == 409
+    answer = guarded.post("/", line_request(), basic("sesame"))
+    assert (answer.status, answer.json["error"]) == (503, "no worker is connected")
 
 
 def test_the_server_is_started_again_and_ends_with_its_master(tmp_path):

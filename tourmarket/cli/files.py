@@ -14,10 +14,12 @@ from tourmarket.cli.route_table import route_table
 from tourmarket.files import load
 from tourmarket.formats import reading
 from tourmarket.model.errors import InputError, UnreachableError, notice
+from tourmarket.model.origin import was_request
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.outputs import writing
 from tourmarket.outputs.extras import tile_origin
+from tourmarket.outputs.faults import Wording
 from tourmarket.outputs.names import named_reason
 from tourmarket.outputs.units import Units
 from tourmarket.roads.source import CREDIT, RoadSource
@@ -61,8 +63,8 @@ def read_source(path: str, options: Mapping[str, Any], *, json_errors: bool = Tr
 
 
 def natural_suffix(problem: Problem) -> str:
-    """For a problem whose file is not at hand. Only VROOM requests leave hints for their writer."""
-    return ".json" if problem.output_hints else ".sol"
+    """For a problem whose file is not at hand."""
+    return ".json" if was_request(problem) else ".sol"
 
 
 def check_outputs(given: Mapping[str, Any], problem: Problem | None = None) -> None:
@@ -130,7 +132,8 @@ def tell_of(plan: Plan, given: Mapping[str, Any]) -> None:
         if count := len(plan.problem.warnings):
             notice(f"mind the {counted(count, 'warning')} about the input above")
     if broken := plan.violations:
-        _list(f"the plan breaks {counted(len(broken), 'rule')}", [rule.message for rule in broken])
+        wording = Wording(plan.problem, given["units"] or "km")
+        _list(f"the plan breaks {counted(len(broken), 'rule')}", list(map(wording.of, broken)))
     missing = [entry for entry in plan.unassigned if not plan.problem.prizes[entry.stop]]
     if missing:
         lines = [f"{named_reason(plan.problem, entry)} ({entry.reason})" for entry in missing]

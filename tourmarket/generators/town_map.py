@@ -8,6 +8,7 @@ from tourmarket.generators import streets
 from tourmarket.generators.streets import Spot
 from tourmarket.generators.town import degrees
 from tourmarket.model.errors import InputError
+from tourmarket.roads.maps.map_file import MADE_UP
 
 Tags = dict[str, str]
 _BENDS = 3  # pieces of a street between two crossings
@@ -23,9 +24,11 @@ def town_map() -> bytes:
     marks, ways = _features()
     spots = dict.fromkeys([*marks, *(spot for line, _ in ways for spot in line)])
     numbers = {spot: number for number, spot in enumerate(spots, 1)}
+    header = osmium.io.Header()
+    header.set("generator", MADE_UP)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "town.osm.pbf")
-        with osmium.SimpleWriter(path) as writer:
+        with osmium.SimpleWriter(path, header=header) as writer:
             for spot, number in numbers.items():
                 location = degrees(*streets.kilometres(spot))
                 writer.add_node(Node(id=number, location=location, tags=marks.get(spot, {})))

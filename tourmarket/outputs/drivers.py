@@ -11,11 +11,13 @@ from tourmarket.model.plan import Plan
 from tourmarket.outputs import gpx
 from tourmarket.outputs.cards import Cards
 from tourmarket.outputs.extras import Extras
+from tourmarket.outputs.faults import Wording
 from tourmarket.outputs.pages import render_still_page
 
 
 def render(plan: Plan, extras: Extras) -> bytes:
     cards, output = Cards(plan, extras.units), io.BytesIO()
+    wording = Wording(plan.problem, extras.units)
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for count, route in enumerate(plan.routes, 1):
             label, steps = cards.vehicles[route.vehicle], list(cards.of(route))
@@ -25,7 +27,7 @@ def render(plan: Plan, extras: Extras) -> bytes:
                 title=label,
                 plan_name=plan.problem.name,
                 headline=cards.headline(route),
-                violations=[violation.message for violation in route.violations],
+                violations=list(map(wording.of, route.violations)),
                 cards=steps,
                 credit=extras.credit,
             )

@@ -23,11 +23,13 @@ class Extras:
     scenery: "Scenery | None" = None
     tiles: str | None = None
     units: str = "km"
-    source_credit: str = ""  # for what does not show in the fields above: addresses and road times
+    source_credit: str | None = None  # of the roads and addresses; None where their source is unknown
 
     @property
     def credit(self) -> str:
-        return self.source_credit or (CREDIT if self.shapes or self.scenery else "")
+        if self.source_credit is None:
+            return CREDIT if self.shapes or self.scenery else ""
+        return self.source_credit
 
 
 def tile_origin(url: str) -> str:

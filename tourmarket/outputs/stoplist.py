@@ -173,7 +173,11 @@ class StopList:
     def _window(self, windows: Sequence[Sequence[float]]) -> Row:
         moment = self.units.moment_cell
         shown = [
-            f"from {moment(opens)}" if closes == math.inf else f"{moment(opens)} to {moment(closes)}"
+            f"from {moment(opens)}"
+            if closes == math.inf
+            else f"until {moment(closes)}"
+            if self.units.clock and not opens
+            else f"{moment(opens)} to {moment(closes)}"
             for opens, closes in dict.fromkeys(map(tuple, windows))
             if (opens, closes) != ALWAYS
         ]

@@ -42,7 +42,8 @@ class Units:
         self.clock = problem.clock_times
         self.geographic = problem.metric == "great-circle" and problem.coordinates is not None
         # Without distances, a profile's durations stand in for them.
-        self.metres = self.geographic and all(p.distances is not None for p in problem.profiles.values())
+        measured = all(profile.distances is not None for profile in problem.profiles.values())
+        self.metres = problem.metric == "great-circle" and measured
         self.length_name = ("km" if distances == "km" else "mi") if self.metres else ""
         self._metres = METRES[distances]
         self.minutes = " (min)" if self.clock else ""  # for the heading of a column of spans
@@ -84,6 +85,8 @@ class Units:
         return ", ".join(
             f"from {self.moment(opens)}"
             if closes == math.inf
+            else f"until {self.moment(closes)}"
+            if self.clock and not opens
             else f"{self.moment(opens)}\N{EN DASH}{self.moment(closes)}"
             for opens, closes in dict.fromkeys(map(tuple, windows))
             if (opens, closes) != ALWAYS

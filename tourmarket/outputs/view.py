@@ -14,6 +14,7 @@ from tourmarket.model.travel import EARTH_RADIUS
 from tourmarket.model.vehicle import ALWAYS, Vehicle
 from tourmarket.outputs.cards import details_of, phone_number
 from tourmarket.outputs.extras import Extras, Shapes
+from tourmarket.outputs.faults import Wording
 from tourmarket.outputs.findings import findings
 from tourmarket.outputs.handover import Handover, parts_by_step
 from tourmarket.outputs.layout import Layout, lay_out, path_of
@@ -36,12 +37,13 @@ def plan_view(
     *,
     tiles: str | None = None,
     units: str = "km",
-    credit: str = "",
+    credit: str | None = None,
 ) -> dict[str, Any]:
     """Strict JSON: None stands for infinity."""
     problem, layout = plan.problem, lay_out(plan.problem)
     words, vehicles, handover = Units(problem, units), VehicleLabels(problem), Handover(problem)
     marks, details = Marks(plan, words, vehicles, handover), details_of(problem)
+    wording = Wording(problem, units)
     tiles = None if layout.centre is None else tiles
     decimals = POSITION_DIGITS - math.ceil(math.log10(np.ptp(layout.points, axis=0).max() or 1))
     if layout.centre is not None:  # metres, from which the page works out where to navigate to
@@ -54,7 +56,7 @@ def plan_view(
         "duration": _figure(plan.duration),
         "clock": problem.clock_times,
         "geographic": layout.centre is not None,
-        "metres": layout.centre is not None and words.metres,
+        "metres": words.metres,
         "miles": units == "miles",
         "centre": None if layout.centre is None else [*layout.centre.tolist(), EARTH_RADIUS],
         "scenery": scenery_view(scenery, layout),
@@ -73,6 +75,7 @@ def plan_view(
             {
                 "label": vehicles[route.vehicle],
                 "marks": {at: [mark.text for mark in own] for at, own in marks.of_route(route).items()},
+                "broken": list(map(wording.of, route.violations)),
                 **_route(problem, route, layout, shapes or {}, decimals),
             }
             for route in plan.routes
@@ -81,7 +84,7 @@ def plan_view(
         "notes": list(problem.notes),
         "warnings": list(problem.warnings),
         "unassigned": [list(left) for left in plan.unassigned],
-        "violations": [violation.message for violation in plan.violations],
+        "violations": list(map(wording.of, plan.violations)),
         "seconds": plan.statistics.get("seconds", 0),
         "history": [[round(seconds, 4), _figure(value), used] for seconds, value, used in plan.history],
     }
@@ -129,7 +132,6 @@ def _route(problem: Problem, route: Route, layout: Layout, shapes: Shapes, decim
         "parts": {
             at: [list(map(_figure, side)) for side in part] for at, part in parts_by_step(route).items()
         },
-        "broken": [violation.message for violation in route.violations],
         "path": path_of(problem, route),
         "shape": None if shape is None else _flat(shape, decimals),
         "cost": _figure(route.cost),

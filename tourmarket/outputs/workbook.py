@@ -13,6 +13,7 @@ from openpyxl.utils import get_column_letter
 from tourmarket.formats.plan_labels import PLANNED_FOR
 from tourmarket.model.plan import Plan
 from tourmarket.outputs.extras import Extras
+from tourmarket.outputs.faults import Wording
 from tourmarket.outputs.findings import findings
 from tourmarket.outputs.gpx import NOT_IN_XML
 from tourmarket.outputs.stoplist import Row, StopList
@@ -39,7 +40,7 @@ def render(plan: Plan, extras: Extras) -> bytes:
     if stops.unassigned:  # its empty column Vehicle is for the planner
         _add_sheet(book, "Unassigned", [*stops.headings(stops.unassigned)[3:], "Vehicle"], stops.unassigned)
     notes = [
-        *(("Broken rule", violation.message) for violation in plan.violations),
+        *(("Broken rule", text) for text in map(Wording(plan.problem, extras.units).of, plan.violations)),
         *(("Warning", text) for text in plan.problem.warnings),
         *findings(plan, stops.units),
         *(("Note", text) for text in plan.problem.notes),

@@ -57,7 +57,7 @@ def render(
     scenery: "Scenery | None" = None,
     tiles: str | None = None,
     units: str = "km",
-    credit: str = "",
+    credit: str | None = None,
 ) -> str | bytes:
     """The content of an output file. `shapes` has each vehicle's way, as longitudes and latitudes."""
     extras = Extras(shapes or {}, scenery, tiles, units, credit)

@@ -48,7 +48,11 @@ class RoadSource:
 
     @property
     def credit(self) -> str:
-        return CREDIT if self.osrm or self.map else ""
+        if self.map and not self.osrm:
+            from tourmarket.roads.maps.map_file import is_made_up
+
+            return "" if is_made_up(self.map) else CREDIT
+        return CREDIT if self.osrm else ""
 
     def prepare(self) -> None:
         """Does now what the first request for roads would wait for, or fail at."""

@@ -14,12 +14,12 @@ from tourmarket.formats.plan_labels import VehicleLabels
 from tourmarket.model.errors import InputError
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
+from tourmarket.outputs.faults import Wording
 from tourmarket.roads.source import RoadSource
 from tourmarket.web import jobs
 from tourmarket.web.backend import KEPT_PROBLEMS, Backend
 from tourmarket.web.edit import Locks, read_edit
 from tourmarket.web.errors import json_response
-from tourmarket.web.faults import Wording
 from tourmarket.web.locking import with_locks, without_locks
 from tourmarket.web.uploads import Upload
 

@@ -122,7 +122,9 @@ class Express:
         began = time.perf_counter()
         shapes = self.backend.shapes(plan) if order.geometry else None
         answer = write(shapes, order.spent | {"routing": time.perf_counter() - began})
-        return json_response(answer | {kind: texts for kind, texts in notices.items() if texts})
+        # Since 0.1.0, this key is where a sender learns that travel was only estimated.
+        remarks = [*notices["warnings"], *notices["notes"]]
+        return json_response(answer | {"warnings": remarks} if remarks else answer)
 
     def _retire(self, job: Job) -> None:
         """Stops the job if nobody waits for it any more, and forgets the oldest."""

@@ -11,9 +11,9 @@ from tourmarket.model.errors import InputError
 from tourmarket.model.plan import Plan
 from tourmarket.model.problem import Problem
 from tourmarket.model.vehicle import Vehicle
+from tourmarket.outputs.faults import Wording
 from tourmarket.outputs.names import node_label
 from tourmarket.web.edit import Edit, Locks
-from tourmarket.web.faults import Wording
 from tourmarket.web.hints import hints_with, recall
 
 KEPT_OUT = "kept out by hand"  # a skill that no vehicle has, and so the reason that outputs give

@@ -48,7 +48,10 @@ const AMOUNTS = new Intl.NumberFormat("en", { maximumFractionDigits: 3 });
 function unitsOf(view) {
   const when = (applies, write) => (value) => (applies && value !== null ? write(value) : number(value));
   const time = when(view.clock, timeOfDay);
-  const window = ([opens, closes]) => (closes === null ? `from ${time(opens)}` : `${time(opens)}–${time(closes)}`);
+  const window = ([opens, closes]) => {
+    if (closes === null) return `from ${time(opens)}`;
+    return view.clock && !opens ? `until ${time(closes)}` : `${time(opens)}–${time(closes)}`;
+  };
   const amount = (value) => (value === null ? "∞" : AMOUNTS.format(value));
   const named = (amounts) => amounts.flatMap((value, at) => (value === 0 ? [] : `${amount(value)} ${view.loadNames[at]}`));
   const bare = (amounts) => amounts.map(amount).join(" / ");

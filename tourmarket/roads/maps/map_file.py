@@ -10,6 +10,8 @@ from pathlib import Path
 from tourmarket.files import FilePath
 from tourmarket.model.errors import InputError
 
+MADE_UP = "tourmarket generate"  # the writing program, in the header of the made-up town
+
 _Stamp = tuple[int, int, int, int]
 
 
@@ -29,6 +31,18 @@ class MapFile:
 def open_map(path: FilePath) -> MapFile:
     name, real = os.fspath(path), Path(os.path.realpath(path))
     return _identify(name, real, _stamp(real, name))
+
+
+def is_made_up(path: FilePath) -> bool:
+    """A file that cannot be read counts as real, so that its data never lacks the credit."""
+    try:
+        from osmium import io, osm
+
+        found = open_map(path)
+        with io.Reader(io.File(str(found.path), found.format), osm.NOTHING) as reader:
+            return reader.header().get("generator") == MADE_UP
+    except (ImportError, InputError, RuntimeError):
+        return False
 
 
 def _stamp(path: Path, name: str) -> _Stamp:

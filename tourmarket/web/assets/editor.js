@@ -100,7 +100,7 @@ class Editor {
   }
 
   take(judged, state) {
-    const view = { ...judged.view, violations: judged.faults.map((fault) => fault.message) };
+    const { view } = judged;
     for (const left of view.unassigned) if (this.planned.served.has(left[0])) left[2] = TAKEN_OUT;
     Object.assign(this, { judged, judgedRoutes: JSON.stringify(state.routes) });
     this.host.show(view);
