@@ -139,5 +139,6 @@ def test_a_reload_is_removed_added_and_moved(browser, site):
     assert page.press(Keys.DELETE) == {"0": stops[::2]}
     assert "1 rule broken" in text(browser, "#verdict")
     page.find(".reload").click()
+    assert page.settled() == {"0": [*stops[::2], 0]}
     assert page.press(Keys.SHIFT, Keys.UP) == {"0": stops}
     assert text(browser, "#verdict") == "Cost +0 · no rule broken"
