@@ -37,7 +37,7 @@ def running(tmp_path_factory):
         yield cluster
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def running_browser():
     pytest.importorskip("selenium")
     from benchmarks.browser import chromium, find_chromium

@@ -25,15 +25,3 @@ def guarded(tmp_path_factory):
             cluster.master.terminate()
             assert cluster.master.wait(60) == 0
         assert "Traceback" not in cluster.log("master")
-
-
-@pytest.fixture(scope="package")
-def running_browser():
-    """One for all these modules, as its start is dear."""
-    pytest.importorskip("selenium")
-    from benchmarks.browser import chromium, find_chromium
-
-    if not find_chromium():
-        pytest.skip("needs chromium and chromedriver on PATH")
-    with chromium() as browser:
-        yield browser

@@ -131,7 +131,7 @@ def tell_of(plan: Plan, given: Mapping[str, Any]) -> None:
         click.echo("\n".join([*route_table(plan, units), summary(plan, units)]), err=True)
         if count := len(plan.problem.warnings):
             notice(f"mind the {counted(count, 'warning')} about the input above")
-    if broken := plan.violations:
+    if broken := [fault for fault in plan.violations if fault.cause != "balance"]:  # that has its own warning
         wording = Wording(plan.problem, given["units"] or "km")
         _list(f"the plan breaks {counted(len(broken), 'rule')}", list(map(wording.of, broken)))
     missing = [entry for entry in plan.unassigned if not plan.problem.prizes[entry.stop]]

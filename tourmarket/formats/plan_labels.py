@@ -44,7 +44,7 @@ class VehicleLabels:
         uses = Counter(as_number(folded(label)) for label in singles.values())
         self._singles = {
             number: f"{label} (#{number + 1})"
-            if uses[as_number(folded(label))] > 1 or self._among_equals(folded(label)) is not None
+            if uses[as_number(folded(label))] > 1 or self._names_another(folded(label))
             else label
             for number, label in singles.items()
         }
@@ -57,6 +57,10 @@ class VehicleLabels:
     def number(self, label: Any) -> int | None:
         text = folded(label)
         return self._numbers.get(as_number(text), self._among_equals(text))
+
+    def _names_another(self, text: str) -> bool:
+        number = self._among_equals(text)
+        return number is not None and number < self._problem.fleet_size
 
     def _among_equals(self, text: str) -> int | None:
         if not (found := _NUMBERED.fullmatch(text)) or (number := int(found[2]) - 1) < 0:

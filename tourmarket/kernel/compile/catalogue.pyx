@@ -178,6 +178,7 @@ cdef class Catalogue:
         tariff.max_travel, tariff.max_duration = caps.travel, caps.duration
         tariff.first_gap, tariff.by_costs = kind.locked_count, kind.costs != NULL
         tariff.overtime_cost, tariff.regular = kind.overtime_cost, kind.regular
+        tariff.rare = bool(source.rules & (LEVELLED | {Rule.RIDE_TIMES, Rule.OVERTIME}))
         check = check_for(source.rules)
         tariff.tried, tariff.walked = check >= Check.TRIAL, check == Check.WALK
         tariff.exact_if_tight = not (tariff.walked or source.rules & BEYOND_WINDOWS)

@@ -117,7 +117,7 @@ cdef bint reckon_rules(const StripContext* context, Strip* strip) noexcept nogil
             return False
         if context.clocked and not keep_times(context, strip):
             return False
-        if tariff.timed and not context.clocked:
+        if tariff.rare and tariff.timed and not context.clocked:
             total.duration = total.drive * tariff.pace + total.work
         if not keeps_caps(strip) or (tariff.rides and not keeps_rides(context, strip)):
             return False

@@ -68,7 +68,8 @@ SHARED void OWN(sift_bare)(Strip **strips, int count, Query *query, const int cl
 }
 
 SHARED void OWN(sift_strip)(
-    const Strip *strip, int which, const Query *query, OWN(Best) *best, MASK *any_loose, const int clocked, const int breaks)
+    const Strip *strip, int which, const Query *query, OWN(Best) *best, MASK *any_loose, const int clocked, const int breaks,
+    const int rare)
 {
     const Tariff *tariff = strip->tariff;
     const Customer *stop = tariff->customers + query->stop;
@@ -89,9 +90,9 @@ SHARED void OWN(sift_strip)(
         const FLOATS drive = legs.drive_to + legs.drive_onward - CELLS(strip->drive + first), slower = drive * tariff->pace;
         FLOATS price = longer * tariff->rate + strip->toll + drive * tariff->drive_rate;
         open &= AT_MOST(longer, ALL(strip->total.spare_length)) & AT_MOST(slower, ALL(strip->spare_travel));
-        if (query->strain.measure == TM_DISTANCE && !tariff->by_costs)
+        if (rare && query->strain.measure == TM_DISTANCE && !tariff->by_costs)
             price += OWN(strain_at)(&query->strain, longer + (float)strip->total.workload) - (float)strip->total.strain;
-        if (!clocked && tariff->timed)
+        if (rare && !clocked && tariff->timed)
             price += OWN(convex_prices)(strip, &query->strain, slower + (strip->total.duration + stop->work));
         if (clocked) {
             const FLOATS to = legs.drive_to * tariff->pace, onward = legs.drive_onward * tariff->pace;
@@ -104,7 +105,7 @@ SHARED void OWN(sift_strip)(
             OWN(cross)(&times, tariff, onward, breaks);
             const FLOATS rejoined = OWN(rejoin)(&times, strip, first, breaks);
             open &= LESS(rejoined, NONE);
-            if (tariff->rides) {
+            if (rare && tariff->rides) {
                 open &= AT_MOST(added, CELLS(strip->leeway + first));
                 open &= AT_MOST(CELLS(strip->elapsed + first) + to + stop->work, ALL(strip->ride));
             }
@@ -112,11 +113,20 @@ SHARED void OWN(sift_strip)(
             if (tariff->soft)
                 price += late + OWN(pushed_lateness)(strip, first, times.by_breaks[0], loose);
             if (tariff->durations)
-                price += OWN(longer_day)(strip, &query->strain, first, stop, to, onward, added, rejoined, loose);
+                price += OWN(longer_day)(strip, rare ? &query->strain : NULL, first, stop, to, onward, added, rejoined, loose);
         }
         STORE(strip->bid + first, PICK(open & LESS(price, NONE), price, NONE));
         OWN(note)(best, open, price, which, first);
     }
+}
+
+/* With ride times, overtime or a strain. Other kinds do not even test for them. */
+SHARED void OWN(sift_rare)(const Strip *strip, int which, const Query *query, OWN(Best) *best, MASK *any_loose)
+{
+    if (query->clocked && !strip->tariff->break_count)
+        OWN(sift_strip)(strip, which, query, best, any_loose, 1, 0, 1);
+    else
+        OWN(sift_strip)(strip, which, query, best, any_loose, query->clocked, strip->tariff->break_count, 1);
 }
 
 static TARGET void OWN(sift)(Strip **strips, int count, Query *query)
@@ -125,14 +135,16 @@ static TARGET void OWN(sift)(Strip **strips, int count, Query *query)
     MASK any_loose = BELOW(LANE, (INTS){0});
     for (int which = 0; which < count; which++) {
         const int breaks = strips[which]->tariff->break_count;
-        if (!query->clocked)
-            OWN(sift_strip)(strips[which], which, query, &best, &any_loose, 0, 0);
+        if (__builtin_expect(strips[which]->tariff->rare, 0))
+            OWN(sift_rare)(strips[which], which, query, &best, &any_loose);
+        else if (!query->clocked)
+            OWN(sift_strip)(strips[which], which, query, &best, &any_loose, 0, 0, 0);
         else if (breaks == 0)
-            OWN(sift_strip)(strips[which], which, query, &best, &any_loose, 1, 0);
+            OWN(sift_strip)(strips[which], which, query, &best, &any_loose, 1, 0, 0);
         else if (breaks == 1)
-            OWN(sift_strip)(strips[which], which, query, &best, &any_loose, 1, 1);
+            OWN(sift_strip)(strips[which], which, query, &best, &any_loose, 1, 1, 0);
         else
-            OWN(sift_strip)(strips[which], which, query, &best, &any_loose, 1, breaks);
+            OWN(sift_strip)(strips[which], which, query, &best, &any_loose, 1, breaks, 0);
     }
     query->any_loose = ANY(any_loose);
     OWN(answer)(query, &best);

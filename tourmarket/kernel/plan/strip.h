@@ -95,6 +95,7 @@ typedef struct Tariff {
     double limits[TM_MOST_AMOUNTS];
     const float *gaps;
     const float *relief; /* per node, the longest setup that it may spare another; NULL for none */
+    int rare;            /* it has ride times, overtime or a strain */
     int by_costs;        /* its lengths are those of a matrix of costs */
     int timed;           /* its duration counts, whether or not it ever waits */
     float overtime_cost, regular;

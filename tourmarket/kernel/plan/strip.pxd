@@ -63,7 +63,7 @@ cdef extern from "plan/strip.h":
         const float* gaps
         const float* relief
         const float* rides
-        bint by_costs, timed, in_traffic, own_driving_times, steady_rides
+        bint rare, by_costs, timed, in_traffic, own_driving_times, steady_rides
         float overtime_cost, regular, most_driving, driving_rest, ride_margin
 
     ctypedef struct Totals:

@@ -121,5 +121,5 @@ SHARED FLOATS OWN(longer_day)(
     const FLOATS later = LARGER(end - (strip->size > 2 ? total->end : tariff->opens), taken - total->completion);
     const FLOATS price = (duration - total->duration) * tariff->duration_cost + later * tariff->completion_cost;
     const MASK allowed = AT_MOST(duration, ALL((float)tariff->max_duration + total->slowed));
-    return PICK(allowed, price + OWN(convex_prices)(strip, strain, duration), NONE);
+    return PICK(allowed, strain ? price + OWN(convex_prices)(strip, strain, duration) : price, NONE);
 }
