@@ -3,6 +3,8 @@ VENV := .venv
 BIN := $(VENV)/bin
 KERNEL := $(shell find tourmarket -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 PROPERTY_TESTS := tests/kernel
+# To save time these run only with the bounds checks. The strips' own run on both builds, as optimising changes their loops.
+DEBUG_ONLY := $(filter-out %/test_strings.py,$(wildcard $(PROPERTY_TESTS)/*/test_*.py))
 DEMO := --fleet examples/fleet.csv --time-limit 3 -o build/demo/routes.xlsx -o build/demo/report.html
 MAP_CHECK := import osmium, rapidfuzz; from tourmarket.roads.maps.programs import *; version(find_programs())
 MAP_NEEDS := import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["map"], sep="\n")
@@ -24,10 +26,10 @@ demo: $(VENV)/built $(VENV)/osrm
 
 test: $(VENV)/built
 	$(MAKE) -j 2 debug-build lint $(VENV)/osrm
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist worksteal $(addprefix --ignore=,$(DEBUG_ONLY))
 	$(MAKE) test-debug
 
-# The kernel's property tests again, on a copy that is built with bounds checks and assertions.
+# The kernel's property tests, on a copy that is built with bounds checks and assertions.
 test-debug: debug-build $(VENV)/tools
 	TOURMARKET_DEBUG=1 $(BIN)/pytest -n 2 --dist worksteal --import-mode importlib \
 		-o pythonpath="build/debug/lib ." $(PROPERTY_TESTS)

@@ -10,7 +10,7 @@ from setuptools import Extension, setup
 KERNEL = Path("tourmarket/kernel")
 DEBUG = os.environ.get("TOURMARKET_DEBUG") == "1"
 # Fused multiply-adds round differently, and equal seeds must give equal plans on every CPU.
-FLAGS = [*(["-O1", "-g1"] if DEBUG else ["-O2", "-g0"]), "-ffp-contract=off", "-fno-math-errno", "-fno-wrapv"]
+FLAGS = [*(["-Og", "-g1"] if DEBUG else ["-O2", "-g0"]), "-ffp-contract=off", "-fno-math-errno", "-fno-wrapv"]
 FLAGS += ["-fno-strict-aliasing", "-Wno-unused-function", "-Wno-discarded-qualifiers"]
 # The rules of strips are inline functions, which leave out what a constant argument says that a kind lacks.
 INLINED = [("CYTHON_INLINE", "inline __attribute__((always_inline))")]

@@ -109,7 +109,7 @@ def test_a_search_that_keeps_failing_is_an_internal_error(monkeypatch):
 
 
 def test_a_plan_that_breaks_a_rule_never_leaves(monkeypatch):
-    monkeypatch.setattr(allowance, "routes_of", lambda instance, plan: {0: plan.nodes.tolist()})
+    monkeypatch.setattr(allowance, "routes_of", lambda instance, plan, previous: {0: plan.nodes.tolist()})
     with pytest.raises(RuntimeError, match="breaks a rule"):
         solve(uniform(40), iterations=1, workers=1)
 

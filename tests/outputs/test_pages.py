@@ -137,7 +137,7 @@ def test_a_driver_gets_the_same_from_the_archive_and_from_the_report(browser, sh
 
     def saved(button, name):
         browser.find_element("id", button).click()
-        until((tmp_path / name).exists)
+        until(lambda: (tmp_path / name).exists() and (tmp_path / name).stat().st_size)  # it begins empty
         return (tmp_path / name).read_text(encoding="utf-8")
 
     def points(gpx):

@@ -154,18 +154,14 @@ class Journey(Timeline):
         for opens, closes in rest.windows:
             if way.time <= closes - self.origin + TOLERANCE:
                 way, left = self._drive(leg, way, left, (closes if counts else opens) - self.origin)
-                opens, closes = opens - self.origin, closes - self.origin
-                waits = way.driven and not counts and opens > way.time + _TIE
-                for ready in (way, self._rested(way, left, True)) if waits else (way,):
-                    pause = Pause(ready.time, max(ready.time, opens), left, ready.travel, ready.done)
-                    rested = ready._replace(
-                        time=pause.start + rest.duration,
-                        driven=0.0 if counts else ready.driven,
-                        done=ready.done + 1,
-                        pauses=(*ready.pauses, pause),
-                    )
-                    if pause.start <= closes + TOLERANCE:
-                        yield from self._arrivals(leg, rested, left, barred)
+                pause = Pause(way.time, max(way.time, opens - self.origin), left, way.travel, way.done)
+                way = way._replace(
+                    time=pause.start + rest.duration,
+                    driven=0.0 if counts else way.driven,
+                    done=way.done + 1,
+                    pauses=(*way.pauses, pause),
+                )
+                yield from self._arrivals(leg, way, left, barred)
                 return
 
     def _beginnings(self, visit: int, way: Way, hold: float) -> Iterator[Way]:

@@ -115,29 +115,18 @@ cdef inline void drive(Journey* journey, Way* way, double* left, double until) n
     way.time, way.driven, way.travel = time, way.driven + (time - way.time), way.travel + (time - way.time)
 
 
-cdef void rest_and_go_on(Journey* journey, Way way, double left, int at, const double* window) noexcept nogil:
-    cdef const Kind* kind = journey.day.kind
-    if way.time <= window[1] + SLACK:
-        way.time = larger(way.time, window[0])
-        halt(journey, &way, left, way.done, kind.rests[way.done].duration)
-        way.driven, way.done = 0 if counts_as_driving_break(kind, way.done) else way.driven, way.done + 1
-        cross(journey, way, left, at)
-
-
 cdef void take_fixed_break(Journey* journey, Way way, double left, int at) noexcept nogil:
     """As soon as it opens; but one that counts as a driving break, as late on this leg as can be."""
-    cdef const Kind* kind = journey.day.kind
-    cdef const Rest* rest = kind.rests + way.done
-    cdef bint counts = counts_as_driving_break(kind, way.done), may_choose = kind.most_driving < INFINITY
+    cdef const Rest* rest = journey.day.kind.rests + way.done
+    cdef bint counts = counts_as_driving_break(journey.day.kind, way.done)
     cdef int i
     for i in range(rest.window_count):
         if way.time <= rest.windows[2 * i + 1] + SLACK:
             drive(journey, &way, &left, rest.windows[2 * i + counts])
-            rest_and_go_on(journey, way, left, at, rest.windows + 2 * i)
-            if may_choose and way.driven and not counts and rest.windows[2 * i] > way.time + TIE:
-                halt(journey, &way, left, BY_CHOICE, kind.driving_rest)
-                way.driven = 0
-                rest_and_go_on(journey, way, left, at, rest.windows + 2 * i)
+            way.time = larger(way.time, rest.windows[2 * i])
+            halt(journey, &way, left, way.done, rest.duration)
+            way.driven, way.done = 0 if counts else way.driven, way.done + 1
+            cross(journey, way, left, at)
             return
 
 
