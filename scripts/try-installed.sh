@@ -15,7 +15,7 @@ if [ "${1:-}" = map ]; then
     tourmarket generate map -o town.osm.pbf
     tourmarket generate addresses --stops 50 -o orders.csv
     tourmarket solve orders.csv --map town.osm.pbf --capacity 80 --iterations 500 -o plan.geojson -o plan.html
-    grep -q OpenStreetMap plan.html
+    grep -q '"scenery":{"streets":' plan.html
     python -c '
 import json
 features = json.load(open("plan.geojson"))["features"]
